@@ -1,0 +1,72 @@
+//! A game's record: a new file that grows by whole lines, so it is valid whenever the process ends.
+
+use std::fs::{self, File};
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+
+pub struct Record {
+    path: PathBuf,
+    /// `None` after a failed write.
+    file: Option<File>,
+}
+
+impl Record {
+    /// Creates `folder/GAME-TIME[-LABEL].EXTENSION`, and never replaces a file.
+    pub fn create(folder: &Path, game: &str, label: Option<u64>, extension: &str) -> Result<Self> {
+        let time = jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S");
+        let label = label.map(|label| format!("-{label:05}")).unwrap_or_default();
+        let create = || {
+            fs::create_dir_all(folder)?;
+            let mut path = folder.join(format!("{game}-{time}{label}.{extension}"));
+            for copy in 2u64.. {
+                match File::create_new(&path) {
+                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                        path = folder.join(format!("{game}-{time}{label}_{copy}.{extension}"));
+                    }
+                    file => return Ok(Self { path, file: Some(file?) }),
+                }
+            }
+            Err(io::Error::from(io::ErrorKind::AlreadyExists))
+        };
+        create().with_context(|| format!("cannot create a record in {}", folder.display()))
+    }
+
+    /// Appends one JSON line. A failure, such as a full disk, is logged and ends the record at its
+    /// last whole line: it must not cost the game.
+    pub fn append(&mut self, entry: &impl Serialize) {
+        let Some(file) = &mut self.file else { return };
+        if let Err(error) = append_whole(file, entry) {
+            tracing::warn!("the record {} ends here: {error}", self.path.display());
+            self.file = None;
+        }
+    }
+}
+
+fn append_whole(file: &mut File, entry: &impl Serialize) -> io::Result<()> {
+    let mut line = serde_json::to_vec(entry)?;
+    line.push(b'\n');
+    let length = file.stream_position()?;
+    file.write_all(&line).or_else(|error| file.set_len(length).and(Err(error)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn records_made_together_keep_apart() {
+        let folder = tempfile::tempdir().unwrap();
+        let records = [0, 1, 2].map(|number| {
+            let mut record = Record::create(folder.path(), "game", None, "jsonl").unwrap();
+            record.append(&number);
+            record
+        });
+        assert_eq!(
+            records.map(|record| fs::read_to_string(record.path).unwrap()),
+            ["0\n", "1\n", "2\n"]
+        );
+    }
+}
