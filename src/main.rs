@@ -10,6 +10,7 @@ mod go;
 mod input;
 mod mahjong;
 mod output;
+mod probe;
 mod record;
 mod shard;
 
@@ -45,6 +46,9 @@ enum Command {
     Engarde(engarde::Command),
     /// Show which runtime, devices and nets were found, and how to get more speed
     Doctor(doctor::Args),
+    /// For the training package: compare a net's outputs with expected ones
+    #[command(hide = true)]
+    Probe(probe::Args),
 }
 
 fn main() -> ExitCode {
@@ -56,6 +60,7 @@ fn main() -> ExitCode {
         Command::Go(command) => go::run(command),
         Command::Engarde(command) => engarde::run(command),
         Command::Doctor(args) => doctor::run(&args),
+        Command::Probe(args) => probe::run(&args),
     };
     result.map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
 }

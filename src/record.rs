@@ -1,4 +1,4 @@
-//! A game's record: a new file that grows by whole lines, so it is valid whenever the process ends.
+//! A game's record: a new file that only changes by whole steps, so it is valid whenever the process ends.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
@@ -41,6 +41,19 @@ impl Record {
         if let Err(error) = append_whole(file, entry) {
             tracing::warn!("the record {} ends here: {error}", self.path.display());
             self.file = None;
+        }
+    }
+
+    /// Replaces the whole text, for a format that cannot grow by lines. A failure is logged and
+    /// leaves the last whole version.
+    pub fn rewrite(&mut self, text: &str) {
+        // Windows cannot replace an open file.
+        self.file = None;
+        let partial = self.path.with_added_extension("partial");
+        let written = fs::write(&partial, text).and_then(|()| fs::rename(&partial, &self.path));
+        if let Err(error) = written {
+            tracing::warn!("cannot update the record {}: {error}", self.path.display());
+            let _ = fs::remove_file(partial);
         }
     }
 }

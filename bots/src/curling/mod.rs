@@ -1,1 +1,5 @@
-//! Digital curling.
+//! Curling players.
+
+mod end;
+pub mod qnet;
+mod random;

@@ -1,0 +1,53 @@
+//! `shiai curling bench`.
+
+use std::hint::black_box;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+use shiai_games::curling::{Edition, Simulator};
+
+use super::shot_file::{self, Case};
+use crate::output::{print, print_json};
+
+const MIN_TIME: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// DC3 shots to time, as for `simulate` [default: the shots of seeded games]
+    #[arg(long, value_name = "FILE")]
+    shots: Option<PathBuf>,
+    /// Print the figures as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let cases = match &args.shots {
+        Some(path) => shot_file::read(path, Edition::Dc3)?.collect::<Result<_>>()?,
+        None => Vec::new(),
+    };
+    ensure!(!cases.is_empty(), "the file has no shots");
+    let [exact, fast] =
+        [Simulator::Exact, Simulator::Fast].map(|simulator| rate(&cases, simulator));
+    if args.json {
+        return print_json(&json!({ "exact": exact, "fast": fast }));
+    }
+    print(format_args!("Shots a second on one thread, over {} shots", cases.len()))?;
+    print(format_args!("  exact {exact:10.0}\n  fast  {fast:10.0}"))
+}
+
+/// Shots a second, over whole passes.
+fn rate(cases: &[Case], simulator: Simulator) -> f64 {
+    // The first call builds the fast simulator's table.
+    black_box(cases[0].simulate(simulator));
+    let (start, mut shots) = (Instant::now(), 0);
+    while start.elapsed() < MIN_TIME {
+        for case in cases {
+            black_box(black_box(case).simulate(simulator));
+        }
+        shots += cases.len();
+    }
+    shots as f64 / start.elapsed().as_secs_f64()
+}

@@ -1,0 +1,85 @@
+//! Files of shots to simulate, one JSON object a line.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+use serde_json::Value;
+use shiai_games::curling::{
+    Board, Delivery, Edition, GuardRule, Rules, Shot, Simulator, Turn, Vec2,
+};
+
+use crate::input::Lines;
+
+#[derive(Deserialize)]
+struct Entry {
+    #[serde(default)]
+    id: Value,
+    shot: u8,
+    slot: usize,
+    before: Board,
+    vx: f32,
+    vy: f32,
+    /// DC3's way to give the spin and the guard rule.
+    rotation: Option<String>,
+    five_rock_rule: Option<bool>,
+    /// DC4's way.
+    omega: Option<f32>,
+    rule: Option<String>,
+}
+
+pub struct Case {
+    pub id: Value,
+    rules: Rules,
+    before: Board,
+    slot: usize,
+    thrown_before: u8,
+    shot: Shot,
+}
+
+impl Case {
+    pub fn simulate(&self, simulator: Simulator) -> Delivery {
+        self.rules.deliver(simulator, &self.before, self.slot, self.thrown_before, self.shot)
+    }
+
+    fn parse(line: &str, edition: Edition) -> Result<Self> {
+        let entry: Entry = serde_json::from_str(line)?;
+        ensure!(entry.slot < 16 && entry.shot < 16, "slot and shot must be from 0 to 15");
+        ensure!(entry.before.get(entry.slot).is_none(), "slot {} is already taken", entry.slot);
+        ensure!(
+            entry.before.stones().all(|(_, stone)| stone.length() < 100.0),
+            "a stone is off the sheet"
+        );
+        let velocity = Vec2::new(entry.vx, entry.vy);
+        let shot = match (entry.omega, entry.rotation) {
+            (Some(spin), _) => Shot { velocity, spin },
+            (None, rotation) => Shot::new(
+                velocity,
+                named::<Turn>(&rotation.context("rotation or omega is missing")?)?,
+            ),
+        };
+        ensure!(shot.is_playable(), "speed and spin must be at most 100");
+        // DC3 and early DC4 take only the direction of the spin.
+        let shot = if edition == Edition::Dc4 { shot } else { Shot::new(velocity, shot.turn()) };
+        let guard = match (entry.rule, entry.five_rock_rule) {
+            (Some(rule), _) => named(&rule)?,
+            (None, Some(false)) => GuardRule::FourRock,
+            (None, _) => GuardRule::FiveRock,
+        };
+        let Entry { id, before, slot, shot: thrown_before, .. } = entry;
+        Ok(Self { id, rules: Rules::new(edition, guard), before, slot, thrown_before, shot })
+    }
+}
+
+fn named<T: serde::de::DeserializeOwned>(name: &str) -> serde_json::Result<T> {
+    serde_json::from_value(name.trim().to_lowercase().into())
+}
+
+/// The file's shots, read as they are needed. An error names its line.
+pub fn read(path: &Path, edition: Edition) -> Result<impl Iterator<Item = Result<Case>> + use<>> {
+    let mut lines = Lines::open(path)?;
+    Ok(std::iter::from_fn(move || {
+        let line = lines.next()?;
+        Some(line.and_then(|line| Case::parse(&line.text, edition).with_context(|| lines.place())))
+    }))
+}

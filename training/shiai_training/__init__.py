@@ -1,0 +1,1 @@
+"""Fits shiai's nets and exports them to ONNX. The `shiai-train` command is the interface."""

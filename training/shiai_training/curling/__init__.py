@@ -1,0 +1,3 @@
+from . import qnet
+
+RECIPES = {"qnet": qnet.train}

@@ -1,0 +1,115 @@
+"""One training run: its settings, its working folder, and the steps it has finished."""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+import torch
+
+STATE_VERSION = 1
+
+T = TypeVar("T")
+
+
+class TrainingError(Exception):
+    """A failure that its message explains, so it needs no traceback."""
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a path to write to, which replaces `path` only once it is whole."""
+    partial = path.with_name(f"partial-{path.name}")
+    yield partial
+    partial.replace(path)
+
+
+@dataclass
+class Run:
+    game: str
+    net: str
+    preset: str
+    seed: int
+    threads: int
+    work: Path
+    binary: Path
+    device: torch.device
+    data: Path | None = None
+
+    def __post_init__(self) -> None:
+        self.work.mkdir(parents=True, exist_ok=True)
+        fresh: dict[str, Any] = {"version": STATE_VERSION, "command": self.command}
+        fresh |= {"cpu_seconds": 0, "steps": {}}
+        path = self.work / "state.json"
+        try:
+            self._state: dict[str, Any] = json.loads(path.read_text()) if path.exists() else fresh
+        except ValueError as error:
+            raise TrainingError(f"{path} is damaged: {error}") from error
+        if (self._state["version"], self._state["command"]) != (STATE_VERSION, self.command):
+            raise TrainingError(f"{self.work} holds another run: {self._state['command']}")
+        self._earlier_cpu_seconds: float = self._state["cpu_seconds"]
+        self.save()
+
+    @property
+    def command(self) -> str:
+        return f"shiai-train {self.game} {self.net} --preset {self.preset} --seed {self.seed}"
+
+    @property
+    def model_path(self) -> Path:
+        return self.work / f"{self.game}-{self.net}.onnx"
+
+    @property
+    def cpu_seconds(self) -> float:
+        """Of this process and its children, and of the attempts that it resumes."""
+        return self._earlier_cpu_seconds + sum(os.times()[:4])
+
+    def choose(self, presets: Mapping[str, T]) -> T:
+        if self.preset not in presets:
+            raise TrainingError(f"{self.net} has only the presets {', '.join(presets)}")
+        return presets[self.preset]
+
+    def seed_for(self, *purpose: object) -> int:
+        """An independent seed for each purpose, such as `("shard", 3)`."""
+        return int.from_bytes(hashlib.sha256(repr((self.seed, *purpose)).encode()).digest()[:6])
+
+    def step(self, name: str, work: Callable[[], T]) -> T:
+        """Does `work` once for this run; on resuming, returns the JSON result that it gave."""
+        if name not in self._state["steps"]:
+            print(f"{name}...", file=sys.stderr)
+            self._state["steps"][name] = work()
+            self.save()
+        result: T = self._state["steps"][name]
+        return result
+
+    def save(self) -> None:
+        self._state["cpu_seconds"] = self.cpu_seconds
+        with replacing(self.work / "state.json") as path:
+            path.write_text(json.dumps(self._state, indent=1))
+
+    def shiai(self, *args: object) -> str:
+        """Runs the binary in the working folder and returns its standard output."""
+        # With this Python on its PATH, the binary finds our ONNX Runtime.
+        path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+        words = [str(arg.resolve() if isinstance(arg, Path) else arg) for arg in args]
+        done = subprocess.run(
+            [self.binary, *words],
+            cwd=self.work,
+            env={**os.environ, "PATH": path},
+            capture_output=True,
+            encoding="utf-8",
+        )
+        if done.returncode != 0:
+            raise TrainingError(f"shiai {' '.join(words)} failed: {done.stderr.strip()}")
+        return done.stdout
+
+    def match(self, *args: object) -> dict[str, Any]:
+        """The report of `shiai GAME match`, on seeds that training never used."""
+        flags = ["--seed", self.seed_for("match"), "--jobs", self.threads, "--json"]
+        report: dict[str, Any] = json.loads(self.shiai(self.game, "match", *args, *flags))
+        return report
