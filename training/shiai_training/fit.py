@@ -22,15 +22,16 @@ def fit(
     steps: int,
     learning_rate: float,
     weight_decay: float = 0.01,
+    optimiser: torch.optim.Optimizer | None = None,
     name: str = "fit",
 ) -> float:
-    """Fits `net` with AdamW on a cosine schedule, and returns the running mean of the loss.
+    """Fits `net` on a cosine schedule, by default with AdamW, and returns the recent mean loss.
 
     `loss_at(step)` must take its batch from the step's number alone, so that a resumed run gives
     the same net as an unbroken one.
     """
     net.to(run.device).train()
-    optimiser = torch.optim.AdamW(
+    optimiser = optimiser or torch.optim.AdamW(
         net.parameters(), learning_rate, weight_decay=weight_decay, fused=True
     )
     checkpoint = run.work / f"{name}.pt"
