@@ -97,12 +97,14 @@ pub fn over_tcp(stream: TcpStream, max_line_bytes: usize) -> io::Result<TcpLines
 
 /// Connects to `HOST:PORT`. The error names the address.
 pub async fn connect(address: &str, max_line_bytes: usize) -> io::Result<TcpLines> {
+    over_tcp(connect_stream(address).await?, max_line_bytes)
+}
+
+pub(crate) async fn connect_stream(address: &str) -> io::Result<TcpStream> {
     let attempt = tokio::time::timeout(CONNECT_TIMEOUT, TcpStream::connect(address)).await;
-    let stream =
-        attempt.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())).map_err(|error| {
-            io::Error::new(error.kind(), format!("cannot connect to {address}: {error}"))
-        })?;
-    over_tcp(stream, max_line_bytes)
+    attempt.unwrap_or_else(|_| Err(io::ErrorKind::TimedOut.into())).map_err(|error| {
+        io::Error::new(error.kind(), format!("cannot connect to {address}: {error}"))
+    })
 }
 
 #[cfg(test)]
