@@ -1,5 +1,12 @@
 //! Curling players.
 
 mod end;
+mod outlook;
+mod player;
 pub mod qnet;
 mod random;
+mod rule;
+mod search;
+mod tactics;
+
+pub use player::Player;

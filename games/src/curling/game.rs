@@ -79,6 +79,12 @@ pub enum Phase {
     Over(Outcome),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Action {
+    Throw(Shot),
+    SetUp(Setup),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Illegal {
     #[error("the game is over")]

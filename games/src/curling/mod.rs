@@ -18,7 +18,7 @@ mod vec2;
 
 pub use board::{Board, Position, Team};
 pub use doubles::{PATTERNS, Setup};
-pub use game::{Illegal, Outcome, Phase, Reason, Settings, State, Throw, View};
+pub use game::{Action, Illegal, Outcome, Phase, Reason, Settings, State, Throw, View};
 pub use rules::{Delivery, Edition, GuardRule, Rules, Simulator};
 pub use shot::{Shot, Thrower, Turn};
 pub use vec2::Vec2;
