@@ -10,6 +10,7 @@ mod secret;
 pub use secret::Secret;
 
 /// Makes `ring` the process's TLS provider. Call it before building any TLS client or server.
+#[allow(deprecated, reason = "the default provider needs more than a C compiler on some systems")]
 pub fn install_tls_provider() {
     // An error only says that one is installed already.
     let _ = rustls::crypto::ring::default_provider().install_default();

@@ -13,6 +13,12 @@ impl Secret {
         &self.0
     }
 
+    /// `text` without this secret, for showing what a server may have echoed.
+    pub fn hidden_in(&self, text: &str) -> String {
+        // Hiding a very short one would mangle ordinary words, and so give it away.
+        if self.0.len() < 4 { text.to_owned() } else { text.replace(&self.0, "[secret]") }
+    }
+
     /// Compares in a time that does not tell where the first difference is.
     pub fn matches(&self, guess: &str) -> bool {
         let difference = self.0.bytes().zip(guess.bytes()).fold(0, |sum, (a, b)| sum | (a ^ b));

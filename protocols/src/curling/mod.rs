@@ -1,1 +1,55 @@
-//! Digital curling.
+//! Digital curling's two live protocols, each as client and as referee.
+
+pub mod dc3;
+pub mod dc4;
+mod event;
+mod table;
+mod wire;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use shiai_games::curling::{Action, View};
+
+pub use self::event::Event;
+pub use self::table::{Table, TimeControl};
+
+/// A decision that the server waits for.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Prompt {
+    pub view: View,
+    /// What is left on our clock.
+    pub remaining: Duration,
+    /// The clock must also last for any further extra end.
+    pub clock_is_final: bool,
+}
+
+/// The player behind a client.
+pub trait Seat {
+    fn see(&mut self, event: &Event);
+    fn decide(&mut self, prompt: Prompt) -> impl Future<Output = Action>;
+}
+
+/// Follows one game of a referee.
+pub type Observer = Box<dyn FnMut(&Event) + Send + Sync>;
+/// Makes an observer for each game that starts.
+pub type Observers = Arc<dyn Fn() -> Observer + Send + Sync>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// The peer sent something that is not the protocol.
+    #[error("unreadable message ({cause}): {}", crate::excerpt(text))]
+    Garbage { cause: String, text: String },
+    #[error("{0}")]
+    Connection(String),
+    #[error("{0}")]
+    Refused(String),
+}
+
+impl Error {
+    fn garbage(cause: impl ToString, text: &str) -> Self {
+        Self::Garbage { cause: crate::excerpt(&cause.to_string()), text: text.to_owned() }
+    }
+}

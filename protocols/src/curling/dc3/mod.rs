@@ -1,0 +1,9 @@
+//! DC3: one JSON object a line over TCP, and one port for each seat.
+
+mod client;
+mod message;
+mod referee;
+mod transport;
+
+pub use self::client::{Client, Step};
+pub use self::transport::{Host, play};
