@@ -10,8 +10,10 @@ mod go;
 mod input;
 mod mahjong;
 mod output;
+mod outside;
 mod probe;
 mod record;
+mod secret;
 mod shard;
 
 use std::process::ExitCode;
@@ -31,6 +33,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[allow(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Command {
     /// Digital curling
     #[command(subcommand)]

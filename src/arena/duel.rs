@@ -101,7 +101,10 @@ fn rate(
         let sample = match unpaired.remove(&(number ^ 1)) {
             Some(twin) => (margin - twin) / 2.0,
             None if number ^ 1 == games => margin,
-            None => return drop(unpaired.insert(number, margin)),
+            None => {
+                unpaired.insert(number, margin);
+                return;
+            }
         };
         tallies[seats[0]].margin.add(sample);
         tallies[seats[1]].margin.add(-sample);

@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use serde_json::json;
-use shiai_games::curling::{Edition, Simulator};
+use shiai_bots::curling::Player;
+use shiai_bots::{Limit, Resources};
+use shiai_games::curling::{Action, Edition, GuardRule, Rules, Settings, Simulator, State, View};
 
 use super::shot_file::{self, Case};
 use crate::output::{print, print_json};
@@ -15,7 +17,7 @@ const MIN_TIME: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// DC3 shots to time, as for `simulate` [default: the shots of seeded games]
+    /// DC3 shots to time, as for `simulate` [default: the shots of seeded ends]
     #[arg(long, value_name = "FILE")]
     shots: Option<PathBuf>,
     /// Print the figures as JSON
@@ -26,7 +28,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let cases = match &args.shots {
         Some(path) => shot_file::read(path, Edition::Dc3)?.collect::<Result<_>>()?,
-        None => Vec::new(),
+        None => shots_of_seeded_ends()?,
     };
     ensure!(!cases.is_empty(), "the file has no shots");
     let [exact, fast] =
@@ -50,4 +52,23 @@ fn rate(cases: &[Case], simulator: Simulator) -> f64 {
         shots += cases.len();
     }
     shots as f64 / start.elapsed().as_secs_f64()
+}
+
+/// Ends between `rule` and `random`, which mix take-outs with stray stones.
+fn shots_of_seeded_ends() -> Result<Vec<Case>> {
+    let settings = Settings::new(Rules::new(Edition::Dc3, GuardRule::FiveRock), 32);
+    let player = |name: &str| anyhow::Ok(Player::new(&name.parse()?, &Resources::default())?);
+    let players = [player("rule")?, player("random")?];
+    let (mut view, mut cases) = (View { state: State::new(&settings), settings }, Vec::new());
+    while let Some(team) = view.state.to_act() {
+        let Action::Throw(intended) =
+            players[team.index()].decide(&view, &Limit::default(), cases.len() as u64)
+        else {
+            break;
+        };
+        let before = view.state.position;
+        let shot = view.state.throw(&view.settings, intended, 0)?.actual;
+        cases.push(Case::in_position(view.settings.rules, &before, shot));
+    }
+    Ok(cases)
 }

@@ -1,12 +1,29 @@
 //! `shiai curling`.
 
 mod bench;
+mod create;
+mod flags;
+mod local;
+mod play;
+mod rate;
+mod record;
+mod screen;
+mod seat;
 mod selfplay;
+mod serve;
 mod shot_file;
 mod simulate;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Play on a server, or with no URL a short game against the built-in referee
+    Play(play::Args),
+    /// Referee anyone's bots over DC4 and DC3
+    Serve(serve::Args),
+    /// Create a match on a DC4 server and print its URL
+    Create(create::Args),
+    /// Rate bots against each other
+    Match(rate::Args),
     /// Simulate shots: one JSON line in, one out
     Simulate(simulate::Args),
     /// Write one seeded shard of training data
@@ -17,8 +34,12 @@ pub enum Command {
 
 pub fn run(command: Command) -> anyhow::Result<()> {
     match command {
+        Command::Play(args) => play::run(&args),
+        Command::Serve(args) => serve::run(&args),
+        Command::Create(args) => create::run(&args),
+        Command::Match(args) => rate::run(&args),
         Command::Simulate(args) => simulate::run(&args),
-        Command::Bench(args) => bench::run(&args),
         Command::Selfplay(args) => selfplay::run(&args),
+        Command::Bench(args) => bench::run(&args),
     }
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 use shiai_games::curling::{
-    Board, Delivery, Edition, GuardRule, Rules, Shot, Simulator, Turn, Vec2,
+    Board, Delivery, Edition, GuardRule, Position, Rules, Shot, Simulator, Turn, Vec2,
 };
 
 use crate::input::Lines;
@@ -38,6 +38,11 @@ pub struct Case {
 }
 
 impl Case {
+    pub fn in_position(rules: Rules, position: &Position, shot: Shot) -> Self {
+        let (slot, thrown_before) = (rules.next_slot(position), position.shot);
+        Self { id: Value::Null, rules, before: position.board, slot, thrown_before, shot }
+    }
+
     pub fn simulate(&self, simulator: Simulator) -> Delivery {
         self.rules.deliver(simulator, &self.before, self.slot, self.thrown_before, self.shot)
     }

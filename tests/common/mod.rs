@@ -43,13 +43,14 @@ pub fn shared(file: &str) -> Option<PathBuf> {
     assert!(std::env::var_os("SHIAI_REQUIRE_SHARED").is_none(), "../shared/{file} is missing");
     // Not `eprintln!`, which the test harness would swallow.
     let test = std::thread::current().name().unwrap_or_default().to_owned();
-    writeln!(std::io::stderr(), "skipped {test}: it needs ../shared/{file}").unwrap();
+    let _ = writeln!(std::io::stderr(), "skipped {test}: it needs ../shared/{file}");
     None
 }
 
 /// The lines of a gzipped JSON-lines file.
 pub fn read_json_lines(path: &Path) -> Vec<Value> {
-    let text = BufReader::new(flate2::read::MultiGzDecoder::new(std::fs::File::open(path).unwrap()));
+    let text =
+        BufReader::new(flate2::read::MultiGzDecoder::new(std::fs::File::open(path).unwrap()));
     text.lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect()
 }
 

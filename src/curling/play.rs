@@ -1,0 +1,165 @@
+//! `shiai curling play`.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde_json::json;
+use shiai_bots::curling::Player;
+use shiai_bots::{BotSpec, Resources};
+use shiai_games::curling::{Edition, Team};
+use shiai_protocols::curling::dc4::Api;
+use shiai_protocols::curling::{Event, Observer, dc3, dc4};
+use url::Url;
+
+use super::flags::{GameFlags, LoginFlags, parse_url};
+use super::local::{self, Entrant};
+use super::record::recorder;
+use super::screen::Screen;
+use super::seat::BotSeat;
+use crate::failure::usage;
+use crate::flags::{BotFlags, RunFlags, cores};
+use crate::output::print_json;
+
+const URL_FORMS: &str = "http://HOST:PORT/matches/ID (DC4) or dc3://HOST:PORT";
+const LOCAL_ENDS: u8 = 2;
+const LOCAL_THINK: Duration = Duration::from_millis(400);
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  shiai curling play
+  shiai curling play dc3://localhost:10000
+  SHIAI_PASSWORD=... shiai curling play http://localhost:5000/matches/ID --user alice")]
+pub struct Args {
+    /// http(s)://HOST:PORT/matches/ID for DC4, or dc3://HOST:PORT
+    url: Option<String>,
+    /// best, rollout, qnet, rule or random, with options as in best:think=0.1
+    #[arg(long, default_value = "best")]
+    bot: BotSpec,
+    /// The team name that the server shows
+    #[arg(long, default_value = "shiai")]
+    name: String,
+    /// The seat to ask DC4 for, and ours in a local game: 0 throws first
+    #[arg(long, default_value_t = 0, value_parser = clap::value_parser!(u8).range(0..=1))]
+    seat: u8,
+    #[command(flatten)]
+    login: LoginFlags,
+    #[command(flatten)]
+    bot_flags: BotFlags,
+    #[command(flatten)]
+    run: RunFlags,
+    /// The other team
+    #[arg(long, default_value = "rule", help_heading = "With no URL")]
+    opponent: BotSpec,
+    /// dc4, dc4-early or dc3; it picks the protocol too
+    #[arg(long, default_value = "dc4", help_heading = "With no URL")]
+    rules: Edition,
+    #[command(flatten, next_help_heading = "With no URL")]
+    game: GameFlags,
+}
+
+enum Venue {
+    Local,
+    Dc3 { address: String },
+    Dc4 { api: Box<Api>, match_id: String },
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let venue = args
+        .url
+        .as_deref()
+        .map_or(Ok(Venue::Local), |url| venue(&parse_url(url, URL_FORMS)?, &args.login))?;
+    let resources = args.bot_flags.resources(cores());
+    let player = Arc::new(Player::new(&args.bot, &resources)?);
+    let think = matches!(venue, Venue::Local).then_some(LOCAL_THINK);
+    let mut seat = BotSeat::new(player, think, args.run.seed, observer(&args.run)?);
+    tokio::runtime::Runtime::new()?.block_on(async {
+        match venue {
+            Venue::Local => return play_locally(args, seat, &resources).await,
+            Venue::Dc3 { address } => dc3::play(&address, &args.name, &mut seat).await?,
+            Venue::Dc4 { api, match_id } => {
+                dc4::play(&api, &match_id, &args.name, args.team(), &mut seat).await?
+            }
+        };
+        Ok(())
+    })
+}
+
+impl Args {
+    fn team(&self) -> Team {
+        Team::BOTH[usize::from(self.seat)]
+    }
+
+    fn in_seat_order<T>(&self, ours: T, theirs: T) -> [T; 2] {
+        if self.team() == Team::Team0 { [ours, theirs] } else { [theirs, ours] }
+    }
+}
+
+fn venue(url: &Url, login: &LoginFlags) -> Result<Venue> {
+    let bad_url = || usage(format!("the URL must look like {URL_FORMS}"));
+    match url.scheme() {
+        "dc3" => {
+            let (host, port) = url.host().zip(url.port()).ok_or_else(bad_url)?;
+            Ok(Venue::Dc3 { address: format!("{host}:{port}") })
+        }
+        "http" | "https" => {
+            let (prefix, rest) = url.path().rsplit_once("/matches/").ok_or_else(bad_url)?;
+            let match_id =
+                rest.split('/').next().filter(|id| !id.is_empty()).ok_or_else(bad_url)?.to_owned();
+            let base = format!("{}{prefix}", url.origin().ascii_serialization()).parse()?;
+            Ok(Venue::Dc4 { api: Box::new(Api::new(base, login.login()?)?), match_id })
+        }
+        _ => Err(bad_url()),
+    }
+}
+
+async fn play_locally(args: &Args, ours: BotSeat, resources: &Resources) -> Result<()> {
+    let (seed, ignore) = (args.run.seed, || Box::new(|_: &Event| {}));
+    // `--model` is for our bot; the opponent can name its own.
+    let opponent = Player::new(&args.opponent, &Resources { model: None, ..resources.clone() })?;
+    let seats = args
+        .in_seat_order(ours, BotSeat::new(Arc::new(opponent), Some(LOCAL_THINK), seed, ignore()));
+    let names = args.in_seat_order(args.name.clone(), args.opponent.to_string());
+    if args.rules == Edition::Dc3 {
+        let (settings, entrants) = (
+            args.game.settings(args.rules, LOCAL_ENDS)?,
+            seats.map(|seat| Entrant::Bot(Box::new(seat))),
+        );
+        local::dc3_game(settings, args.game.control(), seed, names, entrants, ignore())
+            .await
+            .map(drop)
+    } else {
+        local::dc4_game(args.game.new_match("local", LOCAL_ENDS), args.rules, seed, names, seats)
+            .await
+    }
+}
+
+/// Records the game, and draws it or prints its result as JSON.
+fn observer(flags: &RunFlags) -> Result<Observer> {
+    let mut record = recorder(flags.record.as_deref(), None)?;
+    let mut show: Observer = if flags.json {
+        result_printer()
+    } else {
+        let mut screen = Screen::default();
+        Box::new(move |event| screen.show(event))
+    };
+    Ok(Box::new(move |event| {
+        record(event);
+        show(event);
+    }))
+}
+
+pub fn result_printer() -> Observer {
+    let mut start = None;
+    Box::new(move |event| match event {
+        Event::Start { names, seat, .. } => start = Some((names.clone(), *seat)),
+        Event::Result { winner, reason, score } => {
+            let (names, seat) = start.take().unwrap_or_default();
+            // The game is over, and its record whole, whether or not anyone reads this.
+            let _ = print_json(
+                &json!({ "names": names, "seat": seat, "winner": winner, "reason": reason, "score": score }),
+            );
+        }
+        _ => {}
+    })
+}

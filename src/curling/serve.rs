@@ -1,0 +1,209 @@
+//! `shiai curling serve`.
+
+use std::collections::HashMap;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use serde_json::json;
+use shiai_games::curling::{Edition, GuardRule, Team};
+use shiai_games::seed;
+use shiai_protocols::Secret;
+use shiai_protocols::curling::dc4::{Server, Users};
+use shiai_protocols::curling::{Event, Observer, Observers, dc3};
+use tokio::net::TcpListener;
+use tokio::sync::mpsc;
+
+use super::flags::GameFlags;
+use super::play::result_printer;
+use super::record::recorder;
+use super::screen::verdict;
+use crate::flags::RunFlags;
+use crate::input::Lines;
+use crate::output::{print, print_json};
+use crate::secret;
+
+const DC4_PORT: u16 = 5000;
+const DC3_PORT: u16 = 10_000;
+/// Lets the last game's clients read its result before the server goes.
+const CLOSING_TIME: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Protocol {
+    Both,
+    Dc4,
+    Dc3,
+}
+
+#[derive(Clone, Copy)]
+struct Listen {
+    host: IpAddr,
+    port: Option<u16>,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  shiai curling serve --ends 2 --record games")]
+pub struct Args {
+    /// HOST or HOST:PORT. Ports count up from PORT, DC4's first; 0 picks free ones
+    /// [default ports: 5000 for DC4, 10000 and 10001 for DC3]
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1", value_parser = parse_listen)]
+    listen: Listen,
+    #[arg(long, default_value = "both", ignore_case = true)]
+    protocol: Protocol,
+    /// Play DC4 as its early build does, with the older spellings
+    #[arg(long)]
+    early: bool,
+    /// DC4's users, a NAME:PASSWORD on each line [default: any name, with SHIAI_PASSWORD if that
+    /// is set, else with the first password that the name uses]
+    #[arg(long, value_name = "FILE")]
+    users: Option<PathBuf>,
+    /// Stop after this many games [default: never]
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..))]
+    games: Option<u64>,
+    #[command(flatten)]
+    game: GameFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+fn parse_listen(text: &str) -> Result<Listen, &'static str> {
+    let text = text.replace("localhost", &Ipv4Addr::LOCALHOST.to_string());
+    let with_port = text
+        .parse()
+        .map(|address: SocketAddr| Listen { host: address.ip(), port: Some(address.port()) });
+    with_port
+        .or_else(|_| text.parse().map(|host| Listen { host, port: None }))
+        .map_err(|_| "expected an IP address, with or without :PORT")
+}
+
+impl Listen {
+    /// `place` counts the listeners before this one.
+    async fn bind(self, place: u16, usual_port: u16) -> Result<TcpListener> {
+        let port = match self.port {
+            None => usual_port,
+            Some(0) => 0,
+            Some(first) => {
+                first.checked_add(place).context("the port is too high to count up from")?
+            }
+        };
+        let address = SocketAddr::new(self.host, port);
+        TcpListener::bind(address)
+            .await
+            .with_context(|| format!("cannot listen on {address}; choose another with --listen"))
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    if let Some(folder) = &args.run.record {
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot create {}", folder.display()))?;
+    }
+    tokio::runtime::Runtime::new()?.block_on(serve(args))
+}
+
+async fn serve(args: &Args) -> Result<()> {
+    let (finished, mut results) = mpsc::unbounded_channel();
+    let observers = observers(args.run.clone(), finished);
+    let with_dc4 = args.protocol != Protocol::Dc3;
+    let with_dc3 = args.protocol == Protocol::Dc3
+        || args.protocol == Protocol::Both && args.game.guard() == GuardRule::FiveRock;
+    let dc4 = if with_dc4 { Some(start_dc4(args, observers.clone()).await?) } else { None };
+    let dc3 =
+        if with_dc3 { Some(start_dc3(args, u16::from(with_dc4), observers).await?) } else { None };
+    if args.run.json {
+        print_json(&json!({ "dc4": dc4, "dc3": dc3 }))?;
+    } else {
+        dc4.map(|url| print(format_args!("DC4 match  {url}"))).transpose()?;
+        dc3.map(|[first, second]| print(format_args!("DC3 team0  {first}\nDC3 team1  {second}")))
+            .transpose()?;
+    }
+    for _ in 0..args.games.unwrap_or(u64::MAX) {
+        results.recv().await.context("the referee has stopped")?;
+    }
+    tokio::time::sleep(CLOSING_TIME).await;
+    Ok(())
+}
+
+/// Returns the URL of a first match, so that two bots can start without creating one.
+async fn start_dc4(args: &Args, observers: Observers) -> Result<String> {
+    let users = match (&args.users, secret::read(secret::PASSWORD, None)?) {
+        (Some(file), _) => Users::Listed(read_users(file)?),
+        (None, Some(password)) => Users::SharedPassword(password),
+        (None, None) => Users::FirstUse(HashMap::new()),
+    };
+    let listener = args.listen.bind(0, DC4_PORT).await?;
+    let server = Server::new(
+        users,
+        if args.early { Edition::Dc4Early } else { Edition::Dc4 },
+        args.run.seed,
+        observers,
+    );
+    let id = server
+        .create(args.game.new_match("shiai", GameFlags::USUAL_ENDS))
+        .context("the referee is full")?;
+    let url = format!("http://{}/matches/{id}", listener.local_addr()?);
+    tokio::spawn(server.run(listener));
+    Ok(url)
+}
+
+/// Returns each team's URL. Clients are paired in the order in which they come.
+async fn start_dc3(args: &Args, first_place: u16, observers: Observers) -> Result<[String; 2]> {
+    let settings = args.game.settings(Edition::Dc3, GameFlags::USUAL_ENDS)?;
+    let listeners = [
+        args.listen.bind(first_place, DC3_PORT).await?,
+        args.listen.bind(first_place + 1, DC3_PORT + 1).await?,
+    ];
+    let mut host = dc3::Host::new(listeners, settings, args.game.control());
+    let urls = [host.address(Team::Team0)?, host.address(Team::Team1)?]
+        .map(|address| format!("dc3://{address}"));
+    let seed = args.run.seed;
+    tokio::spawn(async move {
+        for number in 0.. {
+            let entrants = host.admit_both().await;
+            tokio::spawn(host.referee(entrants, seed::derive(seed, number), observers()));
+        }
+    });
+    Ok(urls)
+}
+
+fn read_users(file: &Path) -> Result<HashMap<String, Secret>> {
+    let (mut lines, mut users) = (Lines::open(file)?, HashMap::new());
+    while let Some(line) = lines.next().transpose()? {
+        let (name, password) = line
+            .text
+            .split_once(':')
+            .with_context(|| format!("{}: expected NAME:PASSWORD", lines.place()))?;
+        users.insert(name.trim().to_owned(), Secret::new(password.trim()));
+    }
+    Ok(users)
+}
+
+/// Each game is recorded, and its result printed and counted.
+fn observers(flags: RunFlags, finished: mpsc::UnboundedSender<()>) -> Observers {
+    Arc::new(move || {
+        let record = recorder(flags.record.as_deref(), None)
+            .inspect_err(|error| tracing::warn!("{error:#}"));
+        let (mut record, finished) = (record.ok(), finished.clone());
+        let mut announce = if flags.json { result_printer() } else { verdict_printer() };
+        Box::new(move |event| {
+            record.iter_mut().chain([&mut announce]).for_each(|observer| observer(event));
+            if matches!(event, Event::Result { .. }) {
+                let _ = finished.send(());
+            }
+        })
+    })
+}
+
+fn verdict_printer() -> Observer {
+    let mut teams = <[String; 2]>::default();
+    Box::new(move |event| match event {
+        Event::Start { names, .. } => teams.clone_from(names),
+        // The referee goes on whether or not anyone reads this.
+        Event::Result { winner, reason, score } => {
+            drop(print(verdict(&teams, *winner, *reason, *score)))
+        }
+        _ => {}
+    })
+}
