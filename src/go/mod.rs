@@ -1,8 +1,35 @@
 //! `shiai go`.
 
+mod bench;
+mod cgos;
+mod duel;
+mod flags;
+mod gtp;
+mod host;
+mod play;
+mod seat;
+mod selfplay;
+
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// The GTP engine for GUIs and server bridges, on standard I/O
+    Gtp(Box<gtp::Args>),
+    /// Play on a server, or with no URL watch two engines play
+    Play(Box<play::Args>),
+    /// Rate bots and outside GTP programs against each other
+    Match(Box<duel::Args>),
+    /// Write one seeded shard of training data, labelled by a teacher net
+    Selfplay(selfplay::Args),
+    /// Time the search
+    Bench(Box<bench::Args>),
+}
 
 pub fn run(command: Command) -> anyhow::Result<()> {
-    match command {}
+    match command {
+        Command::Gtp(args) => gtp::run(&args),
+        Command::Play(args) => play::run(&args),
+        Command::Match(args) => duel::run(&args),
+        Command::Selfplay(args) => selfplay::run(&args),
+        Command::Bench(args) => bench::run(&args),
+    }
 }

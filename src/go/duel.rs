@@ -1,0 +1,118 @@
+//! `shiai go match`, and the refereed game that `play` shows too.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use shiai_bots::BotSpec;
+use shiai_games::go::sgf::{self, Heading};
+use shiai_games::go::{Color, Game};
+use shiai_games::seed;
+use shiai_protocols::go::referee::{Ending, Referee};
+
+use super::flags::{GameFlags, SearchFlags};
+use super::seat::Player;
+use crate::arena::duel::{self, Fixture, Played};
+use crate::flags::{MatchFlags, RunFlags};
+use crate::record::Record;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  shiai go match best playout --games 20 --think 0.1
+  shiai go match best 'cmd:gnugo --mode gtp --chinese-rules' --think 1 --record games")]
+pub struct Args {
+    /// random, playout, best, or cmd:COMMAND for a GTP program; {seed} in it is replaced
+    #[arg(required = true, num_args = 2.., value_name = "BOT")]
+    bots: Vec<BotSpec>,
+    #[command(flatten)]
+    length: MatchFlags,
+    #[command(flatten)]
+    game: GameFlags,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let table = Table::new(&args.bots, &args.game, &args.search, 1, args.run.record.as_deref())?;
+    let jobs = args.length.jobs(args.search.common.threads.unwrap_or(1));
+    duel::run(&args.bots, args.length.games, jobs, &args.run, |fixture| {
+        let (_, ending) = table.play(fixture, &mut |_| ())?;
+        Ok(Played {
+            winner: ending.winner().map(|color| color as usize),
+            forfeit: matches!(ending, Ending::OutOfTime(_) | Ending::Forfeited(_)),
+            points: if let Ending::Counted(count) = ending {
+                count.points.map(f64::from)
+            } else {
+                [0.0; 2]
+            },
+        })
+    })
+}
+
+/// What the games of one match have in common.
+pub struct Table<'a> {
+    specs: &'a [BotSpec],
+    players: Vec<Player>,
+    flags: &'a GameFlags,
+    start: Game,
+    records: Option<&'a Path>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(
+        specs: &'a [BotSpec],
+        flags: &'a GameFlags,
+        search: &SearchFlags,
+        default_threads: usize,
+        records: Option<&'a Path>,
+    ) -> Result<Self> {
+        let players =
+            specs.iter().map(|spec| Player::new(spec, search, default_threads, flags.size));
+        Ok(Self {
+            specs,
+            start: flags.game()?,
+            players: players.collect::<Result<_>>()?,
+            flags,
+            records,
+        })
+    }
+
+    /// Seat 0 is Black. `watch` sees the game after every move.
+    pub fn play(
+        &self,
+        fixture: Fixture,
+        watch: &mut dyn FnMut(&Game),
+    ) -> Result<(Heading, Ending)> {
+        let Fixture { number, seed, seats } = fixture;
+        let name = |color: Color| self.specs[seats[color as usize]].to_string();
+        let [black, white] =
+            [0, 1].map(|seat| self.players[seats[seat]].seat(seed::derive(seed, seat as u64)));
+        let (mut black, mut white) = (black?, white?);
+        let referee =
+            Referee::new(self.start.clone(), self.flags.clock, [&mut *black, &mut *white]);
+        let culprit = referee.as_ref().err().map(|fault| name(fault.color)).unwrap_or_default();
+        let mut referee = referee.with_context(|| format!("cannot set up {culprit}"))?;
+
+        let mut heading =
+            Heading { players: Color::BOTH.map(|color| Some(name(color))), ..Heading::default() };
+        let mut record = self
+            .records
+            .map(|folder| Record::create(folder, "go", Some(number), "sgf"))
+            .transpose()?;
+        let mut save = |game: &Game, heading: &Heading| {
+            record.iter_mut().for_each(|record| record.rewrite(&sgf::write(game, heading)));
+        };
+        save(&self.start, &heading);
+        let ending = referee.play(&mut |game| {
+            save(game, &heading);
+            watch(game);
+        });
+        if let Ending::Forfeited(fault) = &ending {
+            tracing::warn!("{} forfeits game {number}: {fault}", name(fault.color));
+        }
+        heading.result = Some(ending.result());
+        save(referee.game(), &heading);
+        Ok((heading, ending))
+    }
+}
