@@ -1,0 +1,3 @@
+from .distil import train
+
+RECIPES = {"main": train}
