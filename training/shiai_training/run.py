@@ -108,6 +108,11 @@ class Run:
             raise TrainingError(f"shiai {' '.join(words)} failed: {done.stderr.strip()}")
         return done.stdout
 
+    def has_built_in_net(self) -> bool:
+        """Whether the binary holds an older net of this name to play against."""
+        nets = json.loads(self.shiai("doctor", "--json"))["nets"]
+        return any(net["name"] == self.model_path.stem for net in nets)
+
     def match(self, *args: object) -> dict[str, Any]:
         """The report of `shiai GAME match`, on seeds that training never used."""
         flags = ["--seed", self.seed_for("match"), "--jobs", self.threads, "--json"]

@@ -80,8 +80,9 @@ def train(run: Run) -> None:
         " labelled by one random play-out on the fast simulator (DC4, five-rock)",
         "Fit": f"{steps:,} steps of {BATCH} boards; final cross-entropy {loss:.3f}",
         "Against `random`": f"{margin_against('random')} {over}",
-        "Against the built-in `qnet`": f"{margin_against('qnet')} {over}",
     }
+    if run.has_built_in_net():
+        facts["Against the built-in `qnet`"] = f"{margin_against('qnet')} {over}"
     card.write(
         run, "The end's score distribution for a shot, if random play follows.", facts, errors
     )
