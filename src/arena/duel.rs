@@ -10,6 +10,7 @@ use shiai_games::seed;
 
 use super::play_games;
 use super::stats::{Mean, proportion_interval};
+use crate::failure::usage;
 use crate::flags::RunFlags;
 use crate::output::{print, print_json};
 
@@ -72,6 +73,9 @@ pub fn run(
     flags: &RunFlags,
     play: impl Fn(Fixture) -> Result<Played> + Sync,
 ) -> Result<()> {
+    if bots.len() < 2 {
+        return Err(usage("a match needs at least two bots"));
+    }
     let report = rate(bots, games, jobs, flags.seed, play)?;
     if flags.json { print_json(&report) } else { print_table(&report) }
 }

@@ -7,6 +7,7 @@ mod local;
 mod play;
 mod rate;
 mod record;
+mod result;
 mod screen;
 mod seat;
 mod selfplay;

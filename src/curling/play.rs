@@ -1,25 +1,24 @@
 //! `shiai curling play`.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use anyhow::Result;
-use serde_json::json;
 use shiai_bots::curling::Player;
 use shiai_bots::{BotSpec, Resources};
 use shiai_games::curling::{Edition, Team};
 use shiai_protocols::curling::dc4::Api;
-use shiai_protocols::curling::{Event, Observer, dc3, dc4};
+use shiai_protocols::curling::{Event, dc3, dc4};
 use url::Url;
 
 use super::flags::{GameFlags, LoginFlags, parse_url};
 use super::local::{self, Entrant};
 use super::record::recorder;
-use super::screen::Screen;
+use super::result::result_printer;
+use super::screen;
 use super::seat::BotSeat;
 use crate::failure::usage;
 use crate::flags::{BotFlags, RunFlags, cores};
-use crate::output::print_json;
 
 const URL_FORMS: &str = "http://HOST:PORT/matches/ID (DC4) or dc3://HOST:PORT";
 const LOCAL_ENDS: u8 = 2;
@@ -71,18 +70,39 @@ pub fn run(args: &Args) -> Result<()> {
         .map_or(Ok(Venue::Local), |url| venue(&parse_url(url, URL_FORMS)?, &args.login))?;
     let resources = args.bot_flags.resources(cores());
     let player = Arc::new(Player::new(&args.bot, &resources)?);
-    let think = matches!(venue, Venue::Local).then_some(LOCAL_THINK);
-    let mut seat = BotSeat::new(player, think, args.run.seed, observer(&args.run)?);
-    tokio::runtime::Runtime::new()?.block_on(async {
-        match venue {
-            Venue::Local => return play_locally(args, seat, &resources).await,
-            Venue::Dc3 { address } => dc3::play(&address, &args.name, &mut seat).await?,
-            Venue::Dc4 { api, match_id } => {
-                dc4::play(&api, &match_id, &args.name, args.team(), &mut seat).await?
-            }
+    let is_local = matches!(venue, Venue::Local);
+    let mut record = recorder(args.run.record.as_deref(), None)?;
+    std::thread::scope(|scope| {
+        let mut show = if args.run.json {
+            result_printer(true)
+        } else {
+            let (sender, events) = mpsc::channel();
+            scope.spawn(move || screen::watch(&events, is_local));
+            Box::new(move |event: &Event| drop(sender.send(event.clone())))
         };
-        Ok(())
+        let observer = Box::new(move |event: &Event| {
+            record(event);
+            show(event);
+        });
+        let seat = BotSeat::new(player, is_local.then_some(LOCAL_THINK), args.run.seed, observer);
+        tokio::runtime::Runtime::new()?.block_on(play_at(venue, args, seat, &resources))
     })
+}
+
+async fn play_at(
+    venue: Venue,
+    args: &Args,
+    mut seat: BotSeat,
+    resources: &Resources,
+) -> Result<()> {
+    match venue {
+        Venue::Local => return play_locally(args, seat, resources).await,
+        Venue::Dc3 { address } => dc3::play(&address, &args.name, &mut seat).await?,
+        Venue::Dc4 { api, match_id } => {
+            dc4::play(&api, &match_id, &args.name, args.team(), &mut seat).await?
+        }
+    };
+    Ok(())
 }
 
 impl Args {
@@ -132,34 +152,4 @@ async fn play_locally(args: &Args, ours: BotSeat, resources: &Resources) -> Resu
         local::dc4_game(args.game.new_match("local", LOCAL_ENDS), args.rules, seed, names, seats)
             .await
     }
-}
-
-/// Records the game, and draws it or prints its result as JSON.
-fn observer(flags: &RunFlags) -> Result<Observer> {
-    let mut record = recorder(flags.record.as_deref(), None)?;
-    let mut show: Observer = if flags.json {
-        result_printer()
-    } else {
-        let mut screen = Screen::default();
-        Box::new(move |event| screen.show(event))
-    };
-    Ok(Box::new(move |event| {
-        record(event);
-        show(event);
-    }))
-}
-
-pub fn result_printer() -> Observer {
-    let mut start = None;
-    Box::new(move |event| match event {
-        Event::Start { names, seat, .. } => start = Some((names.clone(), *seat)),
-        Event::Result { winner, reason, score } => {
-            let (names, seat) = start.take().unwrap_or_default();
-            // The game is over, and its record whole, whether or not anyone reads this.
-            let _ = print_json(
-                &json!({ "names": names, "seat": seat, "winner": winner, "reason": reason, "score": score }),
-            );
-        }
-        _ => {}
-    })
 }

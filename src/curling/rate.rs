@@ -25,7 +25,7 @@ const DEFAULT_THINK: Duration = Duration::from_millis(50);
   shiai curling match best \"cmd:./my-dc3-client {host} {port}\" --games 2")]
 pub struct Args {
     /// best, rollout, qnet, rule, random, or cmd:COMMAND for a DC3 client
-    #[arg(required = true, num_args = 2.., value_name = "BOT")]
+    #[arg(required = true, value_name = "BOT")]
     bots: Vec<BotSpec>,
     #[command(flatten)]
     match_flags: MatchFlags,

@@ -1,13 +1,17 @@
 //! Draws a game in the terminal: redrawn after every stone there, and after every end in a pipe.
 
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
 use console::{Color, Style, Term, pad_str};
 use shiai_games::curling::sheet::{
     BACK_LINE, HOG_LINE, HOUSE_RADIUS, STONE_DIAMETER, STONE_RADIUS, TEE, WIDTH,
 };
-use shiai_games::curling::{Board, Reason, Team, Vec2};
+use shiai_games::curling::{Board, Team, Vec2};
 use shiai_protocols::curling::Event;
 use shiai_protocols::excerpt;
 
+use super::result::verdict;
 use crate::output::print;
 
 const COLUMNS: usize = 33;
@@ -20,8 +24,29 @@ const GUARD_ROW_LENGTH: f32 = (HOUSE_BOTTOM - HOG_LINE) / GUARD_ROWS as f32;
 const SHOWN_ENDS: usize = 11;
 const NAME_WIDTH: usize = 10;
 
+const WAITING_NOTICE_AFTER: Duration = Duration::from_secs(3);
+const STONE_PAUSE: Duration = Duration::from_millis(350);
+const END_PAUSE: Duration = Duration::from_millis(1200);
+
+/// Draws the events until their sender is gone. With `paced`, a terminal shows each picture long
+/// enough to be seen. Give it a thread of its own, so that a slow terminal cannot hold the game up.
+pub fn watch(events: &Receiver<Event>, paced: bool) {
+    let first = events.recv_timeout(WAITING_NOTICE_AFTER);
+    if first == Err(RecvTimeoutError::Timeout) {
+        let _ = print("Waiting for the game to start");
+    }
+    let mut screen = Screen::default();
+    for event in first.into_iter().chain(events) {
+        screen.show(&event);
+        if paced && Term::stdout().is_term() {
+            let is_end = matches!(event, Event::End { .. });
+            std::thread::sleep(if is_end { END_PAUSE } else { STONE_PAUSE });
+        }
+    }
+}
+
 #[derive(Default)]
-pub struct Screen {
+struct Screen {
     names: [String; 2],
     ends: usize,
     board: Board,
@@ -33,7 +58,7 @@ pub struct Screen {
 
 impl Screen {
     /// A screen that cannot be written to must not cost the game, so errors are dropped.
-    pub fn show(&mut self, event: &Event) {
+    fn show(&mut self, event: &Event) {
         self.follow(event);
         let terminal = Term::stdout();
         let text = if terminal.is_term() {
@@ -143,22 +168,6 @@ impl Screen {
         };
         let mark = if console::colors_enabled() && mark != '+' { ' ' } else { mark };
         Style::new().black().bg(colour).apply_to(mark).to_string()
-    }
-}
-
-pub fn verdict(
-    names: &[String; 2],
-    winner: Option<Team>,
-    reason: Reason,
-    score: [i32; 2],
-) -> String {
-    let Some(winner) = winner else { return format!("A draw, {} to {}", score[0], score[1]) };
-    let (name, ours, theirs) =
-        (excerpt(&names[winner.index()]), score[winner.index()], score[winner.other().index()]);
-    match reason {
-        Reason::TimeLimit => format!("{name} wins on time"),
-        Reason::Concede => format!("{name} wins by concession"),
-        Reason::Score | Reason::Draw => format!("{name} wins {ours} to {theirs}"),
     }
 }
 

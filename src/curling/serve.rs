@@ -12,14 +12,13 @@ use shiai_games::curling::{Edition, GuardRule, Team};
 use shiai_games::seed;
 use shiai_protocols::Secret;
 use shiai_protocols::curling::dc4::{Server, Users};
-use shiai_protocols::curling::{Event, Observer, Observers, dc3};
+use shiai_protocols::curling::{Event, Observers, dc3};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
 use super::flags::GameFlags;
-use super::play::result_printer;
 use super::record::recorder;
-use super::screen::verdict;
+use super::result::result_printer;
 use crate::flags::RunFlags;
 use crate::input::Lines;
 use crate::output::{print, print_json};
@@ -186,24 +185,12 @@ fn observers(flags: RunFlags, finished: mpsc::UnboundedSender<()>) -> Observers 
         let record = recorder(flags.record.as_deref(), None)
             .inspect_err(|error| tracing::warn!("{error:#}"));
         let (mut record, finished) = (record.ok(), finished.clone());
-        let mut announce = if flags.json { result_printer() } else { verdict_printer() };
+        let mut announce = result_printer(flags.json);
         Box::new(move |event| {
             record.iter_mut().chain([&mut announce]).for_each(|observer| observer(event));
             if matches!(event, Event::Result { .. }) {
                 let _ = finished.send(());
             }
         })
-    })
-}
-
-fn verdict_printer() -> Observer {
-    let mut teams = <[String; 2]>::default();
-    Box::new(move |event| match event {
-        Event::Start { names, .. } => teams.clone_from(names),
-        // The referee goes on whether or not anyone reads this.
-        Event::Result { winner, reason, score } => {
-            drop(print(verdict(&teams, *winner, *reason, *score)))
-        }
-        _ => {}
     })
 }

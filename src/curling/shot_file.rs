@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use serde::Deserialize;
 use serde_json::Value;
 use shiai_games::curling::{
@@ -15,8 +15,9 @@ use crate::input::Lines;
 struct Entry {
     #[serde(default)]
     id: Value,
-    shot: u8,
-    slot: usize,
+    /// Whole numbers, which data-frame exports write as `3.0`.
+    shot: f32,
+    slot: f32,
     before: Board,
     vx: f32,
     vy: f32,
@@ -48,9 +49,14 @@ impl Case {
     }
 
     fn parse(line: &str, edition: Edition) -> Result<Self> {
-        let entry: Entry = serde_json::from_str(line)?;
-        ensure!(entry.slot < 16 && entry.shot < 16, "slot and shot must be from 0 to 15");
-        ensure!(entry.before.get(entry.slot).is_none(), "slot {} is already taken", entry.slot);
+        // The caller names the file's line; serde knows only this one.
+        let located =
+            |error: serde_json::Error| anyhow!(error.to_string().replace(" line 1 ", " "));
+        let entry: Entry = serde_json::from_str(line).map_err(located)?;
+        let is_index = |number: f32| number.fract() == 0.0 && (0.0..16.0).contains(&number);
+        ensure!(is_index(entry.slot) && is_index(entry.shot), "slot and shot must be from 0 to 15");
+        let (slot, thrown_before) = (entry.slot as usize, entry.shot as u8);
+        ensure!(entry.before.get(slot).is_none(), "slot {slot} is already taken");
         ensure!(
             entry.before.stones().all(|(_, stone)| stone.length() < 100.0),
             "a stone is off the sheet"
@@ -71,7 +77,7 @@ impl Case {
             (None, Some(false)) => GuardRule::FourRock,
             (None, _) => GuardRule::FiveRock,
         };
-        let Entry { id, before, slot, shot: thrown_before, .. } = entry;
+        let Entry { id, before, .. } = entry;
         Ok(Self { id, rules: Rules::new(edition, guard), before, slot, thrown_before, shot })
     }
 }

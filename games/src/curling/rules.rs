@@ -95,7 +95,6 @@ impl Rules {
     }
 
     /// Throws `shot` as it is, without noise, as stone number `thrown_before` of its end.
-    #[inline]
     pub fn deliver(
         &self,
         simulator: Simulator,

@@ -28,15 +28,17 @@ pub struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// `rated` are shots with the net's opinion of them; the best are tried first.
+    /// `rated` are shots with the net's opinion of them; the best take turns with the standard shots.
     /// `None` if the limit allowed no roll-out.
     pub fn run(
         &self,
         rated: Vec<(Shot, f32)>,
     ) -> Result<Option<Shot>, rayon::ThreadPoolBuildError> {
         let kernel = Kernel::new(self.view.settings.thrower(&self.view.state.position));
-        let mut candidates = distinct_best(rated, &kernel);
-        candidates.extend(self.ranked_candidates(&mut seed::rng(self.seed)));
+        let mut candidates = self.ranked_candidates(&mut seed::rng(self.seed));
+        for (rank, proposal) in distinct_best(rated, &kernel).into_iter().enumerate() {
+            candidates.insert(2 * rank, proposal);
+        }
         let outlook = Outlook::new(self.view);
         let grow = |thread| self.grow(thread, &candidates, &outlook);
         let roots = match self.threads {
