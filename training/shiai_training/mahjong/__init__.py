@@ -1,0 +1,3 @@
+from . import rank
+
+RECIPES = {"rank": rank.train}
