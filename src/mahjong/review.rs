@@ -1,0 +1,188 @@
+//! `shiai mahjong review`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, bail};
+use serde_json::json;
+use shiai_bots::BotSpec;
+use shiai_bots::mahjong::Bot;
+use shiai_games::mahjong::{
+    Action, Candidate, Decision, Event, Length, Observer, Seat, Shape, StalemateReason, View,
+};
+use shiai_protocols::mahjong::action_json;
+
+use super::log;
+use crate::flags::BotFlags;
+use crate::output::{print, print_json};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example: shiai mahjong review game.mjson --seat 2")]
+pub struct Args {
+    /// An Mjai log that shows the seat's tiles; - is standard input
+    log: PathBuf,
+    /// 0 to 3 [default: the seat that the log was written for, or else 0]
+    #[arg(long, value_parser = clap::value_parser!(u8).range(..4))]
+    seat: Option<u8>,
+    #[arg(long, default_value = "best")]
+    bot: BotSpec,
+    /// east or south, if the log does not say
+    #[arg(long, default_value = "south")]
+    length: Length,
+    /// List the decisions on which the bot agrees too
+    #[arg(long)]
+    all: bool,
+    /// Print a JSON line for each decision, then one of totals
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: BotFlags,
+}
+
+struct Review<'a> {
+    args: &'a Args,
+    bot: Bot,
+    observer: Observer,
+    /// The seat's view at a decision whose outcome the log has yet to show.
+    open: Option<Observer>,
+    decisions: u64,
+    agreed: u64,
+    value_lost: f32,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut review = Review {
+        args,
+        bot: Bot::new(&args.bot, &args.flags.resources(1))?.explaining(),
+        observer: Observer::new(args.seat.unwrap_or(0).into(), args.length),
+        open: None,
+        decisions: 0,
+        agreed: 0,
+        value_lost: 0.0,
+    };
+    let reading = log::read(&args.log, |line, event| review.follow(line, event));
+    if reading.is_ok() || review.decisions > 0 {
+        review.print_totals()?;
+    }
+    reading
+}
+
+enum Outcome {
+    Played(Action),
+    /// A stronger claim hid what the seat chose.
+    Unknown,
+    NotYet,
+}
+
+/// What the event tells of the decision that the seat had at `view`.
+fn outcome(view: View, event: &Event) -> Outcome {
+    let reason = if let Event::Stalemate(stalemate) = event { stalemate.reason } else { None };
+    match (event.action(), event) {
+        (Some((seat, action)), _) if seat == view.seat => Outcome::Played(action),
+        (_, Event::Indicator(_) | Event::RiichiAccepted { .. } | Event::Win(_)) => Outcome::NotYet,
+        _ if reason == Some(StalemateReason::NineTerminals) => {
+            Outcome::Played(Action::NineTerminals)
+        }
+        _ if reason == Some(StalemateReason::TripleRon) => Outcome::Played(Action::Win),
+        _ if view.is_own_turn() => Outcome::Unknown,
+        (_, Event::Draw { .. } | Event::Stalemate(_)) => Outcome::Played(Action::Pass),
+        (Some((_, Action::Call(meld))), _) if meld.shape() == Shape::Chi => {
+            Outcome::Played(Action::Pass)
+        }
+        _ => Outcome::Unknown,
+    }
+}
+
+impl Review<'_> {
+    fn follow(&mut self, line: usize, mut event: Event) -> Result<()> {
+        if let Some(before) = self.open.take() {
+            match outcome(before.view(), &event) {
+                Outcome::Played(action) => self.compare(line, before.view(), action)?,
+                Outcome::NotYet => self.open = Some(before),
+                Outcome::Unknown => {}
+            }
+        }
+        match (&mut event, self.args.seat.map(Seat::from)) {
+            (Event::StartGame(start), Some(seat)) => start.seat = Some(seat),
+            (Event::Deal(deal), Some(seat)) if deal.hands[seat].is_none() => {
+                bail!(
+                    "{}, line {line}: seat {seat}'s tiles are hidden",
+                    log::name_of(&self.args.log)
+                );
+            }
+            _ => {}
+        }
+        self.observer.apply(&event);
+        if !matches!(event, Event::Indicator(_)) && self.observer.view().actions().len() > 1 {
+            self.open = Some(self.observer.clone());
+        }
+        Ok(())
+    }
+
+    fn compare(&mut self, line: usize, view: View, played: Action) -> Result<()> {
+        let actions = view.actions();
+        if !actions.iter().any(|action| action.is_like(&played)) {
+            bail!(
+                "{}, line {line}: seat {} may not {played} here",
+                log::name_of(&self.args.log),
+                view.seat
+            );
+        }
+        let limit = self.bot.limit(None);
+        let Decision { action, candidates } = self.bot.decide(view, &actions, &limit);
+        let find = |wanted: Action| candidates.iter().find(|it| it.action.is_like(&wanted));
+        let loss = find(action).zip(find(played)).map(|(best, played)| best.value - played.value);
+        let agrees = action.is_like(&played);
+        self.decisions += 1;
+        self.agreed += u64::from(agrees);
+        self.value_lost += loss.unwrap_or(0.0);
+        let (round, turn) = (view.table.standing.to_string(), view.own().river.len() + 1);
+        if self.args.json {
+            let listed = candidates.iter().map(|it| {
+                json!({"action": action_json(it.action, view), "value": it.value, "win": it.win, "danger": it.danger})
+            });
+            return print_json(&json!({
+                "line": line,
+                "round": round,
+                "turn": turn,
+                "played": action_json(played, view),
+                "bot": action_json(action, view),
+                "agrees": agrees,
+                "loss": loss,
+                "candidates": listed.collect::<Vec<_>>(),
+            }));
+        }
+        if self.args.all || !agrees {
+            print(format_args!("line {line}, {round}, turn {turn}: {}", view.hand()))?;
+            print(format_args!("  played {played:18}{}", figures(find(played))))?;
+            print(format_args!("  bot    {action:18}{}", figures(find(action))))?;
+        }
+        Ok(())
+    }
+
+    fn print_totals(&self) -> Result<()> {
+        let Self { decisions, agreed, value_lost, .. } = *self;
+        let seat = self.observer.view().seat;
+        if self.args.json {
+            return print_json(
+                &json!({"seat": seat, "decisions": decisions, "agreed": agreed, "loss": value_lost}),
+            );
+        }
+        print(format_args!(
+            "seat {seat}: {} agrees with {agreed} of {decisions} decisions; the others cost {value_lost:.3} by its values",
+            self.args.bot
+        ))
+    }
+}
+
+fn figures(candidate: Option<&Candidate>) -> String {
+    let Some(candidate) = candidate else { return String::new() };
+    let percent = |name, chance: Option<f32>| {
+        chance.map(|chance| format!(", {name} {:.1}%", 100.0 * chance)).unwrap_or_default()
+    };
+    format!(
+        "value {:.3}{}{}",
+        candidate.value,
+        percent("win", candidate.win),
+        percent("danger", candidate.danger)
+    )
+}
