@@ -26,6 +26,7 @@ const MAX_PONDER: Duration = Duration::from_secs(120);
 const SURVEY_TIME: Duration = Duration::from_secs(2);
 const SURVEY_VISITS: u32 = 200;
 const TIDY_VISITS: u32 = 50;
+const TIDY_TIME_SHARE: f32 = 0.05;
 /// Opening moves whose utility is this close to the best are played too, for variety.
 const OPENING_SLACK: f32 = 0.04;
 
@@ -147,8 +148,9 @@ impl Bot {
         let time = allotted.into_iter().chain(max_time).min();
         let time = time.or(max_visits.is_none().then_some(DEFAULT_THINK));
         let (net, query) = (self.net(game.size())?, Query { ownership: true, ..query.clone() });
+        let deadline = |share| time.and_then(|time| began.checked_add(time.mul_f32(share)));
         let task = Task {
-            deadline: time.and_then(|time| began.checked_add(time)),
+            deadline: deadline(1.0 - TIDY_TIME_SHARE),
             saves_time: true,
             ..self.task(game, net.as_deref(), &query, limit)
         };
@@ -159,7 +161,9 @@ impl Bot {
         let mv = match passing::review(game, &analysis, best, cleanup) {
             _ if is_restricted => best.mv,
             Verdict::Play(mv) => mv,
-            Verdict::Tidy(points) => self.tidy(task, points, best.estimate, cleanup)?,
+            Verdict::Tidy(points) => {
+                self.tidy(Task { deadline: deadline(1.0), ..task }, points, best.estimate, cleanup)?
+            }
         };
         self.timing[mover as usize].record(clock, began.elapsed());
         let resigns = mv != Move::Pass && !cleanup && self.is_hopeless(game, best.estimate);

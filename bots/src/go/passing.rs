@@ -3,12 +3,12 @@
 
 use shiai_games::go::analysis::{Analysis, Candidate};
 use shiai_games::go::score::Count;
-use shiai_games::go::{Color, Game, Move, Points};
+use shiai_games::go::{Color, Game, Move, Point, Points};
 
 /// The error, in points, that is allowed for in an estimated lead.
 pub(super) const TOLERANCE: f32 = 1.5;
 /// A point is settled when its owner is at least this sure.
-const SURE: f32 = 0.5;
+const SURE: f32 = 0.8;
 
 pub(super) enum Verdict {
     Play(Move),
@@ -43,7 +43,12 @@ pub(super) fn review(game: &Game, analysis: &Analysis, best: &Candidate, cleanup
         return Verdict::Play(Move::Pass);
     }
     let (legal, _) = game.legal_and_ko_points();
-    let chores = [board.liberties(to_capture) & legal, count.dame & legal];
+    // There may be no time left to find out what a self-atari loses.
+    let keeps_liberties = |&point: &Point| {
+        board.after(mover, point, false).is_ok_and(|after| after.liberties_at(point).len() >= 2)
+    };
+    let dame = (count.dame & legal).iter().filter(keeps_liberties).collect();
+    let chores = [board.liberties(to_capture) & legal, dame];
     chores
         .into_iter()
         .find(|points| !points.is_empty())

@@ -128,6 +128,12 @@ impl Board {
         chain.neighbours() & self.empty
     }
 
+    /// Those of the chain that holds `point`.
+    pub fn liberties_at(&self, point: Point) -> Points {
+        let stones = self.color_at(point).map_or(Points::NONE, |color| self.stones(color));
+        self.liberties(stones.connected_to(point.into()))
+    }
+
     /// The chains of both colours.
     pub fn chains(&self) -> impl Iterator<Item = (Color, Points)> + use<> {
         let stones = self.stones;

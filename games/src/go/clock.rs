@@ -60,6 +60,9 @@ impl Clock {
                 stones => TimeControl::Canadian { main: 0.0, period: left, stones },
             };
         }
+        // Where there is no main time, what is left can only be of a period.
+        let reads_as_main_time = overtime == 0 && left > 0.0;
+        let overtime = if reads_as_main_time { Self::new(self.control).overtime } else { overtime };
         (self.left, self.overtime) = (left, overtime);
         self.enter_overtime_if_due();
     }

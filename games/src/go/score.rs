@@ -99,8 +99,7 @@ fn unfillable(mut board: Board, mut neutral: Points) -> Points {
             let fill = |color| {
                 let mut filled = board;
                 filled.set(point.into(), Some(color));
-                let chain = filled.stones(color).connected_to(point.into());
-                (filled.liberties(chain).len() >= 2).then_some(filled)
+                (filled.liberties_at(point).len() >= 2).then_some(filled)
             };
             if let Some(filled) = Color::BOTH.into_iter().find_map(fill) {
                 board = filled;
