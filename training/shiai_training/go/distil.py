@@ -57,7 +57,7 @@ PRESETS = {
             Course(6, TRANSFORMER, 1, 3600, 0.01),
             Course(4, TRANSFORMER, 1, 1600, 0.005),
         ),
-        steps=20_000,
+        steps=14_000,
         learning_rate=7e-3,
         match_games=20,
         match_visits=16,
