@@ -1,0 +1,14 @@
+#[path = "../common/mod.rs"]
+mod common;
+
+mod analysis;
+mod controllers;
+mod endgame;
+mod engine;
+mod golden;
+mod gtp;
+mod matches;
+mod robustness;
+mod rules;
+mod servers;
+mod sgf;
