@@ -1,0 +1,3 @@
+from . import best, dqn, replies
+
+RECIPES = {"best": best.train, "replies": replies.train} | dict.fromkeys(dqn.WIDTHS, dqn.train)

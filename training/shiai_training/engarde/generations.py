@@ -1,0 +1,36 @@
+"""Shards that a net plays for itself while it is being fitted."""
+
+from pathlib import Path
+
+import onnx
+import torch
+from onnx import numpy_helper
+from torch import nn
+
+from .. import shards
+from ..run import Run, TrainingError, replacing
+
+
+def play(run: Run, generation: int, *args: object) -> dict[str, torch.Tensor]:
+    """The tensors of `shiai engarde selfplay ARGS`, unless an earlier attempt left them."""
+    path = run.work / "shards" / f"generation-{generation:05}.safetensors"
+    if not path.exists():
+        seed = run.seed_for("generation", generation)
+        run.shiai("engarde", "selfplay", *args, "--seed", seed, "--out", path)
+    return shards.load(path).tensors
+
+
+def snapshot(net: nn.Module, template: Path, path: Path) -> Path:
+    """Puts `net`'s weights into an earlier export of it, a hundred times faster than exporting."""
+    model, weights = onnx.load(template), net.state_dict()
+    stored = [it for it in model.graph.initializer if it.name.removeprefix("net.") in weights]
+    if sum(len(it.dims) == 2 for it in stored) != sum(
+        len(it.dims) == 2 for it in model.graph.initializer
+    ):
+        raise TrainingError(f"the exporter has renamed the weights in {template}")
+    for it in stored:
+        values = weights[it.name.removeprefix("net.")].cpu().numpy()
+        it.CopyFrom(numpy_helper.from_array(values, it.name))
+    with replacing(path) as partial:
+        onnx.save(model, partial)
+    return path
