@@ -1,0 +1,84 @@
+//! `shiai engarde match`.
+
+use std::time::Duration;
+
+use anyhow::Result;
+use shiai_bots::engarde::{Decision, Player};
+use shiai_bots::{BotSpec, Resources};
+use shiai_games::engarde::{Game, Outcome};
+use shiai_protocols::engarde::{Event, Finish, Play};
+
+use super::hosted::{Entrant, Hosted};
+use super::log::Log;
+use super::seat_seed;
+use crate::arena::duel::{self, Fixture, Played};
+use crate::flags::{BotFlags, MatchFlags, RunFlags};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example: shiai engarde match best basic --games 100")]
+pub struct Args {
+    #[arg(value_name = "BOT", num_args = 2.., required = true)]
+    specs: Vec<BotSpec>,
+    /// A game ends when the scores add up to this
+    #[arg(long, default_value_t = super::USUAL_POINTS, value_parser = super::points_parser())]
+    points: u32,
+    /// The time for each play in a game with an outside program
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = Resources::parse_seconds)]
+    clock: Duration,
+    #[command(flatten)]
+    games: MatchFlags,
+    #[command(flatten)]
+    bots: BotFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let resources = args.bots.resources(1);
+    let entrants =
+        args.specs.iter().map(|spec| Entrant::new(spec, &resources)).collect::<Result<Vec<_>>>()?;
+    let play = |Fixture { number, seed, seats }| {
+        let mut log = Log::create(args.run.record.as_deref(), Some(number))?;
+        let names = seats.map(|bot| args.specs[bot].to_string());
+        log.start(names.each_ref().map(|name| Some(&**name)), Some(seed));
+        let watch = |event| log.event(&event);
+        let finish = match seats.map(|bot| &entrants[bot]) {
+            [Entrant::Bot(first), Entrant::Bot(second)] => {
+                play_directly([first, second], seed, args.points, watch)
+            }
+            entrants => {
+                Hosted { entrants, seed, points: args.points, clock: Some(args.clock) }.play(watch)
+            }
+        };
+        let finish = log.close(finish)?;
+        Ok(Played {
+            winner: finish.winner(),
+            forfeit: finish.forfeit.is_some(),
+            points: finish.scores.map(f64::from),
+        })
+    };
+    duel::run(&args.specs, args.games.games, args.games.jobs(1), &args.run, play)
+}
+
+/// The game that the referee would hold between these bots, with no sockets.
+pub fn play_directly(
+    players: [&Player; 2],
+    seed: u64,
+    points: u32,
+    mut watch: impl FnMut(Event),
+) -> Result<Finish> {
+    let mut bots = [0, 1].map(|seat| players[seat].seat(seat_seed(seed, seat)));
+    let mut game = Game::new(seed, points);
+    while !game.is_over() {
+        let round = game.round();
+        let Decision { action, ratings } = bots[round.mover()].decide(&round.view())?;
+        watch(Event::Play(Play::in_round(round, action, ratings)));
+        if let Some(Outcome { winner, ending }) = game.play(action)? {
+            watch(Event::RoundEnd { winner, ending: Some(ending), scores: game.scores() });
+            for (seat, bot) in bots.iter_mut().enumerate() {
+                bot.end_round(winner.map(|winner| winner == seat));
+            }
+        }
+    }
+    Ok(Finish { scores: game.scores(), forfeit: None })
+}
