@@ -52,7 +52,7 @@ class ReadingNet(nn.Module):
         """What `news` of the opponent's cards adds to each play's chance to win."""
         by_distance = (position[:, DISTANCES, None] / BYTE * news[:, None]).flatten(1)
         gains: torch.Tensor = self.to_stakes(hidden).float() * self.to_landings(by_distance)
-        return gains.unflatten(1, (SLOTS, COUNTS)).sum(2)
+        return gains.reshape(-1, SLOTS, COUNTS).sum(2)
 
     def forward(self, position: torch.Tensor, context: torch.Tensor) -> torch.Tensor:
         hidden, belief = self.pupil.trunk(position), context / BYTE
