@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::net::{TcpListener, TcpStream};
 use std::process::Child;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use riichienv_core::action::{Action, ActionType};
+use riichienv_core::state::legal_actions::GameStateLegalActions;
 use serde_json::{Value, json};
 use shiai_games::mahjong::Length;
 use tokio_rustls::rustls::crypto::CryptoProvider;
@@ -19,9 +20,11 @@ use tokio_tungstenite::tungstenite::{Message, WebSocket, accept_hdr};
 
 use crate::common::{assert_fails, json_of, shiai, stdout_of};
 use crate::riichienv::new_game;
-use crate::support::{gist, json_lines};
+use crate::support::{game_count, gist, json_lines};
 
 const TOKEN: &str = "open-sesame";
+/// With every message logged, none of which may show the token.
+const CHATTY: [&str; 2] = ["--bot=search:effort=low", "-vv"];
 
 type Socket = WebSocket<StreamOwned<ServerConnection, TcpStream>>;
 
@@ -68,9 +71,7 @@ impl Lab {
         std::fs::write(&token_file, format!("\u{feff}{token}\r\n")).unwrap();
         let url = format!("wss://{}{path}", self.listener.local_addr().unwrap());
         let mut command = shiai();
-        command
-            .args(["mahjong", "play", &url, "--json", "--bot=search:effort=low", "-vv"])
-            .args(flags);
+        command.args(["mahjong", "play", &url, "--json"]).args(flags);
         command
             .arg("--token-file")
             .arg(token_file)
@@ -195,10 +196,58 @@ fn hang_up(mut socket: Socket) {
     while socket.read().is_ok() {}
 }
 
+/// Plays a game in which the client's requests list nothing, so that its own rules must find what is
+/// legal. The other seats take every call, riichi and win. Returns the time of each reply.
+fn host_without_lists(socket: &mut Socket, game: u64) -> Vec<Duration> {
+    let (mut state, own) = (new_game(game << 8, Length::East, true), (game % 4) as u8);
+    let (mut sent, mut times) = (1, Vec::new());
+    send(socket, json!({"type": "start_game", "id": own}));
+    while !state.is_done {
+        let mut replies = HashMap::new();
+        for seat in state.active_players.clone() {
+            let legal = state._get_legal_actions_internal(seat);
+            let mut chosen = legal.iter().find(|it| !matches!(it.action_type, ActionType::Discard));
+            if seat == own {
+                let events = &state.mjai_log_per_player[usize::from(own)];
+                events[sent..].iter().for_each(|event| socket.write(Message::text(event)).unwrap());
+                sent = events.len();
+                let started = Instant::now();
+                send(socket, json!({"type": "request_action", "request_id": times.len()}));
+                let reply = receive(socket);
+                times.push(started.elapsed());
+                chosen =
+                    legal.iter().rfind(|it| gist(&it.to_mjai().parse().unwrap()) == gist(&reply));
+                assert!(chosen.is_some(), "game {game}: {reply} is not among {legal:?}");
+            }
+            replies.insert(seat, chosen.cloned().unwrap_or_else(|| default(&legal)));
+        }
+        state.step(&replies);
+        assert_eq!(state.last_error, None);
+    }
+    send(socket, json!({"type": "end_game"}));
+    times
+}
+
+#[test]
+fn best_makes_no_illegal_move() {
+    let (lab, games) = (Lab::new(), game_count(4));
+    let client =
+        lab.client("/ws/ranked", TOKEN, &lab, &["--length=east", &format!("--games={games}")]);
+    let results = std::thread::spawn(|| client.wait_with_output().unwrap());
+    let mut times = Vec::new();
+    for game in 0..games {
+        let mut socket = lab.accept().unwrap();
+        times.extend(host_without_lists(&mut socket, game));
+        hang_up(socket);
+    }
+    assert_eq!(stdout_of(results.join().unwrap()).lines().count() as u64, games);
+    println!("{games} games, {} decisions, the slowest in {:?}", times.len(), times.iter().max());
+}
+
 #[test]
 fn late_stale_and_rejected_replies_do_not_put_the_client_out_of_step() {
     let lab = Lab::new();
-    let client = lab.client("/ws/validate", TOKEN, &lab, &[]);
+    let client = lab.client("/ws/validate", TOKEN, &lab, &CHATTY);
     let mut socket = lab.accept().unwrap();
     let (scores, faults) = host(&mut socket, 1, false);
     send(&mut socket, json!({"type": "validation_result", "passed": true}));
@@ -216,7 +265,7 @@ fn late_stale_and_rejected_replies_do_not_put_the_client_out_of_step() {
 #[test]
 fn lost_events_are_made_up_from_the_observation_and_a_failed_validation_is_told() {
     let lab = Lab::new();
-    let client = lab.client("/ws/validate", TOKEN, &lab, &[]);
+    let client = lab.client("/ws/validate", TOKEN, &lab, &CHATTY);
     let mut socket = lab.accept().unwrap();
     host(&mut socket, 2, true);
     send(&mut socket, json!({"type": "validation_result", "passed": false, "reason": "a penalty"}));
@@ -229,7 +278,7 @@ fn lost_events_are_made_up_from_the_observation_and_a_failed_validation_is_told(
 #[test]
 fn the_client_joins_again_after_a_failed_handshake_and_after_each_game() {
     let lab = Lab::new();
-    let client = lab.client("/ws/ranked", TOKEN, &lab, &["--games=2"]);
+    let client = lab.client("/ws/ranked", TOKEN, &lab, &["--games=2", "--bot=greedy"]);
     drop(lab.listener.accept());
     for seed in [3, 4] {
         let mut socket = lab.accept().unwrap();
@@ -242,7 +291,7 @@ fn the_client_joins_again_after_a_failed_handshake_and_after_each_game() {
 #[test]
 fn a_game_that_breaks_off_is_a_failure() {
     let lab = Lab::new();
-    let client = lab.client("/ws/ranked", TOKEN, &lab, &[]);
+    let client = lab.client("/ws/ranked", TOKEN, &lab, &CHATTY);
     let mut socket = lab.accept().unwrap();
     send(&mut socket, json!({"type": "start_game", "id": 2}));
     socket.close(None).unwrap();
@@ -256,7 +305,7 @@ fn a_wrong_token_or_certificate_is_not_tried_again() {
     for (token, trusted, cause) in
         [("shut-sesame", &lab, "check the token"), (TOKEN, &stranger, "certificate")]
     {
-        let client = lab.client("/ws/ranked", token, trusted, &["--forever"]);
+        let client = lab.client("/ws/ranked", token, trusted, &["--forever", "-vv"]);
         assert!(lab.accept().is_none());
         assert_fails(&lab.finish(client), 1, cause);
     }
