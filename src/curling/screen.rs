@@ -166,7 +166,6 @@ impl Screen {
             }
             _ => (' ', Color::Color256(255)),
         };
-        let mark = if console::colors_enabled() && mark != '+' { ' ' } else { mark };
         Style::new().black().bg(colour).apply_to(mark).to_string()
     }
 }

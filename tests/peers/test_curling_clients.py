@@ -35,6 +35,7 @@ def test_dc3client_finishes_a_game(shiai):
     shiai("play", ours, "--bot", "rule")
 
     client = dc3client.SocketClient("127.0.0.1", urlsplit(theirs).port, rate_limit=0)
+    client.logger.disabled = True  # It would log at exit, to a stream that pytest has closed.
     while client.update() or client.get_winner() is None:
         if client.get_next_team() == client.get_my_team():
             client.move(**DRAW, rotation=dc3client.models.StoneRotation.counterclockwise)
