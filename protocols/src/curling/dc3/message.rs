@@ -162,9 +162,12 @@ pub struct LastMove {
     pub trajectory: Option<Trajectory>,
 }
 
+/// A client needs only where it ends.
 #[derive(Serialize, Deserialize)]
 pub struct Trajectory {
+    #[serde(skip_deserializing)]
     pub seconds_per_frame: f64,
+    #[serde(skip_deserializing)]
     pub start: Stones,
     pub finish: Stones,
     #[serde(skip_deserializing)]
@@ -178,7 +181,7 @@ pub struct Change {
     pub value: Option<Stone>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub struct Stones(pub PerTeam<Vec<Option<Stone>>>);
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
