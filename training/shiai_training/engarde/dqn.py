@@ -78,7 +78,8 @@ class Trainer:
         inputs, width = self._first.tensors["states"].shape[1], WIDTHS[run.net]
         hidden = nn.Linear(inputs, width)
         nn.init.kaiming_normal_(hidden.weight)
-        nn.init.zeros_(hidden.bias)
+        # Not quite 0, or the exporter would drop it from the file that snapshots are put into.
+        nn.init.constant_(hidden.bias, 1e-6)
         self.net = nn.Sequential(hidden, nn.ReLU(), nn.Linear(width, SLOTS))
         self._target = copy.deepcopy(self.net).requires_grad_(False)
         self._template = run.work / "untrained.onnx"

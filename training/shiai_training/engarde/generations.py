@@ -24,10 +24,8 @@ def snapshot(net: nn.Module, template: Path, path: Path) -> Path:
     """Puts `net`'s weights into an earlier export of it, a hundred times faster than exporting."""
     model, weights = onnx.load(template), net.state_dict()
     stored = [it for it in model.graph.initializer if it.name.removeprefix("net.") in weights]
-    if sum(len(it.dims) == 2 for it in stored) != sum(
-        len(it.dims) == 2 for it in model.graph.initializer
-    ):
-        raise TrainingError(f"the exporter has renamed the weights in {template}")
+    if len(stored) != len(weights):
+        raise TrainingError(f"the exporter has renamed or dropped weights in {template}")
     for it in stored:
         values = weights[it.name.removeprefix("net.")].cpu().numpy()
         it.CopyFrom(numpy_helper.from_array(values, it.name))
