@@ -1,9 +1,9 @@
 //! Starts an outside program, given as `cmd:COMMAND`.
 
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result};
-use tokio::process::{Child, Command};
+use tokio::process::Child;
 
 use crate::failure::usage;
 use crate::secret;
@@ -15,21 +15,27 @@ pub fn words(command: &str) -> Result<Vec<String>> {
     words.ok_or_else(|| usage(format!("cmd:{command} is empty or has an open quote")))
 }
 
+/// The program does not inherit our secrets, and its log shows only with `-v`.
+pub fn command(mut words: impl Iterator<Item = String>) -> Command {
+    let mut command = Command::new(words.next().unwrap_or_default());
+    command.args(words).env_remove(secret::PASSWORD).env_remove(secret::TOKEN);
+    if !tracing::enabled!(tracing::Level::DEBUG) {
+        command.stderr(Stdio::null());
+    }
+    command
+}
+
 /// Starts a program that is to connect to a referee on loopback. `{host}` and `{port}` in the
 /// command stand for its address; without them, both are added at the end. The program ends when
 /// the result is dropped.
-pub fn connect_to(command: &str, address: std::net::SocketAddr) -> Result<Child> {
-    let mut words = words(command)?;
-    if !command.contains("{port}") {
+pub fn connect_to(line: &str, address: std::net::SocketAddr) -> Result<Child> {
+    let mut words = words(line)?;
+    if !line.contains("{port}") {
         words.extend(["{host}", "{port}"].map(String::from));
     }
     let (host, port) = (address.ip().to_string(), address.port().to_string());
-    let words: Vec<_> =
-        words.iter().map(|word| word.replace("{host}", &host).replace("{port}", &port)).collect();
-    let errors =
-        if tracing::enabled!(tracing::Level::DEBUG) { Stdio::inherit() } else { Stdio::null() };
-    let mut program = Command::new(&words[0]);
-    program.args(&words[1..]).env_remove(secret::PASSWORD).kill_on_drop(true);
-    program.stdin(Stdio::null()).stdout(Stdio::null()).stderr(errors);
-    program.spawn().with_context(|| format!("cannot start {}", words[0]))
+    let words = words.iter().map(|word| word.replace("{host}", &host).replace("{port}", &port));
+    let mut program = tokio::process::Command::from(command(words));
+    program.stdin(Stdio::null()).stdout(Stdio::null()).kill_on_drop(true);
+    program.spawn().with_context(|| format!("cannot start {line}"))
 }

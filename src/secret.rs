@@ -8,6 +8,7 @@ use shiai_protocols::Secret;
 use crate::input::Lines;
 
 pub const PASSWORD: &str = "SHIAI_PASSWORD";
+pub const TOKEN: &str = "SHIAI_TOKEN";
 
 /// The first line of `file` if one is named, else the environment's `variable`.
 pub fn read(variable: &str, file: Option<&Path>) -> Result<Option<Secret>> {

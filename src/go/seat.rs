@@ -1,7 +1,7 @@
 //! Our bots and outside programs, both behind GTP.
 
 use std::io::{self, BufReader, Read, Write};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ use shiai_protocols::lines::Splitter;
 
 use super::flags::{EngineFlags, SearchFlags};
 use super::host::{BotHost, Signals};
-use crate::{outside, secret};
+use crate::outside;
 
 const QUIT_PATIENCE: Duration = Duration::from_secs(1);
 
@@ -80,16 +80,9 @@ impl Outside {
     fn start(words: &[String], seed: u64) -> io::Result<Self> {
         // Many programs read a seed as a signed 32-bit number.
         let seed = (seed >> 33).to_string();
-        let mut child = Command::new(&words[0])
-            .args(words[1..].iter().map(|word| word.replace("{seed}", &seed)))
-            .env_remove(secret::PASSWORD)
+        let mut child = outside::command(words.iter().map(|word| word.replace("{seed}", &seed)))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(if tracing::enabled!(tracing::Level::DEBUG) {
-                Stdio::inherit()
-            } else {
-                Stdio::null()
-            })
             .spawn()?;
         let output = child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?;
         let (sender, responses) = mpsc::sync_channel(1);

@@ -17,8 +17,6 @@ mod shutdown;
 mod standings;
 mod unattended;
 
-const TOKEN: &str = "SHIAI_TOKEN";
-
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Play on a host, or with no URL against built-in opponents

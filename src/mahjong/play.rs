@@ -14,7 +14,6 @@ use shiai_games::seed;
 use shiai_protocols::mahjong::{Client, Dialect, Link, LinkError, Lobby, VALIDATION_PATH};
 use url::Url;
 
-use super::TOKEN;
 use super::log::LogWriter;
 use super::seating::{Entrant, seat};
 use super::session::{Finished, Session};
@@ -120,7 +119,7 @@ fn play_on_network(args: &Args, bot: &Bot, text: &str, stop: Stop) -> Result<()>
     let room =
         Some(url.path().trim_matches('/')).filter(|room| !room.is_empty()).unwrap_or("default");
     let validating = !over_tcp && url.path().trim_end_matches('/').ends_with(VALIDATION_PATH);
-    let token = secret::read(TOKEN, args.token_file.as_deref())?;
+    let token = secret::read(secret::TOKEN, args.token_file.as_deref())?;
     let connect = || {
         let (link, client) = if over_tcp {
             (Link::tcp(&address)?, args.client(Dialect::Gimite, Length::East, room))

@@ -1,7 +1,6 @@
 //! `shiai mahjong match`. Each deal is played four times, with the players moved on one seat.
 
 use std::collections::BTreeMap;
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -11,7 +10,6 @@ use shiai_games::mahjong::{Length, Seat};
 use shiai_games::seed;
 use shiai_protocols::mahjong::{Clock, Dialect, Host, Link, Lobby, Remote};
 
-use super::TOKEN;
 use super::log::LogWriter;
 use super::referee::{Played, Player, Referee};
 use super::standings::{Habits, Report, Tally};
@@ -19,7 +17,7 @@ use crate::arena::play_games;
 use crate::failure::usage;
 use crate::flags::{BotFlags, MatchFlags, RunFlags};
 use crate::output::print_json;
-use crate::{outside, secret};
+use crate::outside::{self, command};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai mahjong match search greedy --games 400")]
@@ -87,15 +85,6 @@ impl Contestant {
         let host = Host::new(dialect, seat, Clock { grace: args.timeout, bank: Duration::ZERO });
         Ok(Player::Remote(Box::new(Remote::new(host, link))))
     }
-}
-
-fn command(mut words: impl Iterator<Item = String>) -> Command {
-    let mut command = Command::new(words.next().unwrap_or_default());
-    command.args(words).env_remove(TOKEN).env_remove(secret::PASSWORD);
-    if !tracing::enabled!(tracing::Level::DEBUG) {
-        command.stderr(Stdio::null());
-    }
-    command
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -14,7 +14,6 @@ use shiai_games::mahjong::Length;
 use shiai_games::seed;
 use shiai_protocols::mahjong::{Clock, Guest, Lobby};
 
-use super::TOKEN;
 use super::log::LogWriter;
 use super::referee::{Played, Player};
 use super::seating::{Entrant, seat};
@@ -112,8 +111,8 @@ fn open_lobby(args: &Args) -> Result<Lobby> {
     let ws_address = args.listen_ws.unwrap_or(SocketAddr::new(args.listen.ip(), next_port));
     let mut lobby = Lobby::default();
     let mjsonp = lobby.listen_mjsonp(args.listen, &args.room)?;
-    let ws =
-        lobby.listen_web_socket(ws_address, secret::read(TOKEN, args.token_file.as_deref())?)?;
+    let ws = lobby
+        .listen_web_socket(ws_address, secret::read(secret::TOKEN, args.token_file.as_deref())?)?;
     match args.run.json {
         true => print_json(&json!({"mjsonp": mjsonp, "ws": ws}))?,
         false => print(format_args!("listening on {mjsonp} and {ws}"))?,
