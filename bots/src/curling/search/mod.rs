@@ -13,7 +13,7 @@ use super::outlook::Outlook;
 use super::{end, tactics};
 use crate::Limit;
 
-/// Descents that may add to the trees, in all threads together; about 150 MB.
+/// Descents that may add to the trees, in all threads together. This bounds their memory.
 const ROOM: usize = 200_000;
 /// Visits are counted in 32-bit floats, which stop at 2²⁴.
 const MAX_PLAYOUTS: u64 = 16_000_000;
