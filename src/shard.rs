@@ -1,13 +1,14 @@
 //! A shard of training data: named tensors in a safetensors file.
 
 use std::collections::HashMap;
-use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use safetensors::tensor::{Dtype, TensorView};
 use serde_json::json;
 use shiai_models::Contract;
+
+use crate::output::write_whole;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -61,10 +62,6 @@ impl Shard {
         // One key, because the order of several would differ from run to run.
         let metadata = HashMap::from([("shiai".to_owned(), about.to_string())]);
         let bytes = safetensors::serialize(views, Some(metadata))?;
-        let partial = path.with_added_extension("partial");
-        (path.parent().map_or(Ok(()), fs::create_dir_all))
-            .and_then(|()| fs::write(&partial, bytes))
-            .and_then(|()| fs::rename(&partial, path))
-            .with_context(|| format!("cannot write {}", path.display()))
+        write_whole(path, &bytes)
     }
 }

@@ -1,16 +1,15 @@
 //! `shiai engarde train`: the two players that are tables. Nets are made by `shiai-train`.
 
-use std::fs;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use shiai_bots::BotSpec;
 use shiai_bots::engarde::qtable::{QTable, Schedule};
 use shiai_bots::engarde::{Player, table};
 
 use crate::failure::usage;
 use crate::flags::BotFlags;
-use crate::output::{print, progress};
+use crate::output::{print, progress, write_whole};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Learner {
@@ -53,11 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let bytes = train(args)?;
     let out = args.out.clone().unwrap_or_else(|| format!("engarde-{name}.gz").into());
-    let partial = out.with_added_extension("partial");
-    (out.parent().map_or(Ok(()), fs::create_dir_all))
-        .and_then(|()| fs::write(&partial, bytes))
-        .and_then(|()| fs::rename(&partial, &out))
-        .with_context(|| format!("cannot write {}", out.display()))?;
+    write_whole(&out, &bytes)?;
     print(format_args!("Play it as {name}:table={}", out.display()))
 }
 
