@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use anyhow::{Context, Result};
 use shiai_bots::Resources;
 use shiai_models::Device;
 
@@ -49,6 +50,15 @@ pub struct RunFlags {
     /// Print results as JSON
     #[arg(long)]
     pub json: bool,
+}
+
+impl RunFlags {
+    /// Finds a bad `--record` before any game starts.
+    pub fn prepare_record_folder(&self) -> Result<()> {
+        let Some(folder) = &self.record else { return Ok(()) };
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot create {}", folder.display()))
+    }
 }
 
 #[derive(Clone, clap::Args)]

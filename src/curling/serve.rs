@@ -95,10 +95,7 @@ impl Listen {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    if let Some(folder) = &args.run.record {
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot create {}", folder.display()))?;
-    }
+    args.run.prepare_record_folder()?;
     tokio::runtime::Runtime::new()?.block_on(serve(args))
 }
 

@@ -36,10 +36,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    if let Some(folder) = &args.run.record {
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot create {}", folder.display()))?;
-    }
+    args.run.prepare_record_folder()?;
     super::runtime()?.block_on(serve(args))
 }
 

@@ -41,10 +41,7 @@ impl<'a> Visit<'a> {
     }
 
     pub fn play(mut self, address: &str, games: u64) -> Result<()> {
-        if let Some(folder) = &self.flags.record {
-            std::fs::create_dir_all(folder)
-                .with_context(|| format!("cannot create {}", folder.display()))?;
-        }
+        self.flags.prepare_record_folder()?;
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         loop {
             let link =

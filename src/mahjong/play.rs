@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::time::Duration;
-use std::{env, fs, thread};
+use std::{env, thread};
 
 use anyhow::{Context, Result};
 use clap::value_parser;
@@ -71,10 +71,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let bot = Bot::new(&args.bot, &args.flags.resources(1))?;
-    if let Some(folder) = &args.run.record {
-        fs::create_dir_all(folder)
-            .with_context(|| format!("cannot keep records in {}", folder.display()))?;
-    }
+    args.run.prepare_record_folder()?;
     match args.url.as_deref() {
         None => play_at_home(args, &bot),
         Some("stdio") => play_on_stdio(args, bot.explaining()),
