@@ -11,6 +11,17 @@ use super::{Board, Edition, Rules, Shot, Vec2, ice};
 const DC3_ORIGIN: Vec2 = Vec2::new(0.0, 21.0315);
 
 pub fn simulate(rules: &Rules, board: &Board, thrown: usize, shot: Shot) -> Rest {
+    simulate_watched(rules, board, thrown, shot, |_, _, _| {})
+}
+
+/// After every step, `watch` is told the time, and the slot and state of each moving stone.
+pub fn simulate_watched(
+    rules: &Rules,
+    board: &Board,
+    thrown: usize,
+    shot: Shot,
+    mut watch: impl FnMut(f32, usize, Body),
+) -> Rest {
     let origin = if rules.edition == Edition::Dc3 { DC3_ORIGIN } else { Vec2::ZERO };
     let mut sheet = Sheet {
         rules,
@@ -25,12 +36,20 @@ pub fn simulate(rules: &Rules, board: &Board, thrown: usize, shot: Shot) -> Rest
     }
     sheet.bodies[thrown] =
         Body { position: Vec2::ZERO - origin, velocity: shot.velocity, spin: shot.spin };
-    loop {
+    for steps in 1u64.. {
         sheet.remove_leavers(origin);
         if sheet.is_at_rest() {
             break;
         }
         sheet.step();
+        for &slot in &sheet.awake {
+            let body = sheet.bodies[slot];
+            watch(
+                steps as f32 * rules.step,
+                slot,
+                Body { position: body.position + origin, ..body },
+            );
+        }
     }
     let moved = sheet.touched | 1 << thrown;
     let mut board = *board;

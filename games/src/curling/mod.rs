@@ -14,6 +14,7 @@ mod ice;
 mod rules;
 pub mod sheet;
 mod shot;
+mod trace;
 mod vec2;
 
 pub use board::{Board, Position, Team};
@@ -21,4 +22,5 @@ pub use doubles::{PATTERNS, Setup};
 pub use game::{Action, Illegal, Outcome, Phase, Reason, Settings, State, Throw, View};
 pub use rules::{Delivery, Edition, GuardRule, Rules, Simulator};
 pub use shot::{Shot, Thrower, Turn};
+pub use trace::{Waypoint, trace};
 pub use vec2::Vec2;
