@@ -50,9 +50,20 @@ pub struct RunFlags {
     /// Print results as JSON
     #[arg(long)]
     pub json: bool,
+    /// Show the games live in a browser, on a free loopback port or on PORT
+    #[arg(long, value_name = "PORT", num_args = 0..=1, require_equals = true, default_missing_value = "0")]
+    watch: Option<u16>,
 }
 
 impl RunFlags {
+    /// The port of `--watch`, whichever command it was given to.
+    pub fn watch_port(matches: &clap::ArgMatches) -> Option<u16> {
+        match matches.subcommand() {
+            Some((_, inner)) => Self::watch_port(inner),
+            None => matches.try_get_one("watch").ok()?.copied(),
+        }
+    }
+
     /// Finds a bad `--record` before any game starts.
     pub fn prepare_record_folder(&self) -> Result<()> {
         let Some(folder) = &self.record else { return Ok(()) };

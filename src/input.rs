@@ -41,7 +41,7 @@ impl Lines {
         Self::new(name, file)
     }
 
-    fn new(name: String, source: impl Read + 'static) -> Result<Self> {
+    pub fn new(name: String, source: impl Read + 'static) -> Result<Self> {
         let source = decoded(source).with_context(|| format!("cannot read {name}"))?;
         Ok(Self { name, source: Some(source), number: 0, bytes_read: 0, after_cr: false })
     }

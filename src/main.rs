@@ -15,11 +15,15 @@ mod probe;
 mod record;
 mod secret;
 mod shard;
+mod view;
 
 use std::process::ExitCode;
 
-use clap::{ArgAction, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 use tracing::Level;
+
+use crate::flags::RunFlags;
+use crate::view::Watch;
 
 /// Bots that play over each game's real protocol
 #[derive(Parser)]
@@ -47,6 +51,8 @@ enum Command {
     /// En Garde
     #[command(subcommand)]
     Engarde(engarde::Command),
+    /// Open games in the browser
+    View(view::Args),
     /// Show which runtime, devices and nets were found, and how to get more speed
     Doctor(doctor::Args),
     /// For the training package: compare a net's outputs with expected ones
@@ -55,17 +61,29 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     start_logging(cli.verbose);
-    let result = match cli.command {
+    let watch = match RunFlags::watch_port(&matches).map(Watch::start).transpose() {
+        Ok(watch) => watch,
+        Err(error) => return failure::report(&error),
+    };
+    let code =
+        run(cli.command).map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS);
+    watch.into_iter().for_each(Watch::finish);
+    code
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    match command {
         Command::Curling(command) => curling::run(command),
         Command::Mahjong(command) => mahjong::run(command),
         Command::Go(command) => go::run(command),
         Command::Engarde(command) => engarde::run(command),
+        Command::View(args) => view::run(&args),
         Command::Doctor(args) => doctor::run(&args),
         Command::Probe(args) => probe::run(&args),
-    };
-    result.map_or_else(|error| failure::report(&error), |()| ExitCode::SUCCESS)
+    }
 }
 
 fn start_logging(verbose: u8) {

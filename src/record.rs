@@ -1,4 +1,5 @@
-//! A game's record: a new file that only changes by whole steps, so it is valid whenever the process ends.
+//! A game's record: a new file that only changes by whole steps, so it is valid whenever the process
+//! ends. With `--watch`, the viewer is fed the same text.
 
 use std::fs::{self, File};
 use std::io::{self, Seek, Write};
@@ -7,15 +8,61 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde::Serialize;
 
+use crate::view::Feed;
+
 pub struct Record {
+    file: Option<RecordFile>,
+    feed: Option<Feed>,
+}
+
+impl Record {
+    /// `None` if there is no folder and nobody watches. Drop it when its game ends.
+    pub fn open(
+        folder: Option<&Path>,
+        game: &str,
+        label: Option<u64>,
+        extension: &str,
+    ) -> Result<Option<Self>> {
+        let file = folder.map(|folder| RecordFile::create(folder, game, label, extension));
+        let (file, feed) = (file.transpose()?, Feed::open(game, label));
+        Ok((file.is_some() || feed.is_some()).then_some(Self { file, feed }))
+    }
+
+    /// Keeps the rest of the record from the viewer.
+    pub fn stop_feeding(&mut self) {
+        self.feed = None;
+    }
+
+    /// Appends one JSON line. A failure, such as a full disk, is logged and ends the file at its
+    /// last whole line: it must not cost the game.
+    pub fn append(&mut self, entry: &impl Serialize) {
+        match serde_json::to_string(entry) {
+            Ok(mut line) => {
+                line.push('\n');
+                self.file.iter_mut().for_each(|file| file.append(&line));
+                self.feed.iter_mut().for_each(|feed| feed.append(&line));
+            }
+            Err(error) => tracing::warn!("a line of the record is lost: {error}"),
+        }
+    }
+
+    /// Replaces the whole text, for a format that cannot grow by lines. A failure is logged and
+    /// leaves the last whole version.
+    pub fn rewrite(&mut self, text: &str) {
+        self.file.iter_mut().for_each(|file| file.rewrite(text));
+        self.feed.iter_mut().for_each(|feed| feed.rewrite(text));
+    }
+}
+
+struct RecordFile {
     path: PathBuf,
     /// `None` after a failed write.
     file: Option<File>,
 }
 
-impl Record {
+impl RecordFile {
     /// Creates `folder/GAME-TIME[-LABEL].EXTENSION`, and never replaces a file.
-    pub fn create(folder: &Path, game: &str, label: Option<u64>, extension: &str) -> Result<Self> {
+    fn create(folder: &Path, game: &str, label: Option<u64>, extension: &str) -> Result<Self> {
         let time = jiff::Timestamp::now().strftime("%Y%m%d-%H%M%S");
         let label = label.map(|label| format!("-{label:05}")).unwrap_or_default();
         let create = || {
@@ -34,19 +81,15 @@ impl Record {
         create().with_context(|| format!("cannot create a record in {}", folder.display()))
     }
 
-    /// Appends one JSON line. A failure, such as a full disk, is logged and ends the record at its
-    /// last whole line: it must not cost the game.
-    pub fn append(&mut self, entry: &impl Serialize) {
+    fn append(&mut self, line: &str) {
         let Some(file) = &mut self.file else { return };
-        if let Err(error) = append_whole(file, entry) {
+        if let Err(error) = append_whole(file, line) {
             tracing::warn!("the record {} ends here: {error}", self.path.display());
             self.file = None;
         }
     }
 
-    /// Replaces the whole text, for a format that cannot grow by lines. A failure is logged and
-    /// leaves the last whole version.
-    pub fn rewrite(&mut self, text: &str) {
+    fn rewrite(&mut self, text: &str) {
         // Windows cannot replace an open file.
         self.file = None;
         let partial = self.path.with_added_extension("partial");
@@ -58,11 +101,9 @@ impl Record {
     }
 }
 
-fn append_whole(file: &mut File, entry: &impl Serialize) -> io::Result<()> {
-    let mut line = serde_json::to_vec(entry)?;
-    line.push(b'\n');
+fn append_whole(file: &mut File, line: &str) -> io::Result<()> {
     let length = file.stream_position()?;
-    file.write_all(&line).or_else(|error| file.set_len(length).and(Err(error)))
+    file.write_all(line.as_bytes()).or_else(|error| file.set_len(length).and(Err(error)))
 }
 
 #[cfg(test)]
@@ -73,9 +114,10 @@ mod tests {
     fn records_made_together_keep_apart() {
         let folder = tempfile::tempdir().unwrap();
         let records = [0, 1, 2].map(|number| {
-            let mut record = Record::create(folder.path(), "game", None, "jsonl").unwrap();
+            let mut record =
+                Record::open(Some(folder.path()), "game", None, "jsonl").unwrap().unwrap();
             record.append(&number);
-            record
+            record.file.unwrap()
         });
         assert_eq!(
             records.map(|record| fs::read_to_string(record.path).unwrap()),

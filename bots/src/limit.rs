@@ -30,6 +30,12 @@ impl Limit {
         Self { deadline: Instant::now().checked_add(time), stop: Stop::default() }
     }
 
+    /// The same stop handle, and a deadline no later than `time` from now.
+    pub fn within(&self, time: Option<Duration>) -> Self {
+        let end = time.and_then(|time| Instant::now().checked_add(time));
+        Self { deadline: end.into_iter().chain(self.deadline).min(), stop: self.stop.clone() }
+    }
+
     pub fn stop_handle(&self) -> Stop {
         self.stop.clone()
     }

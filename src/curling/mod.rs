@@ -6,7 +6,7 @@ mod flags;
 mod local;
 mod play;
 mod rate;
-mod record;
+pub mod record;
 mod result;
 mod screen;
 mod seat;

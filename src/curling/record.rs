@@ -8,12 +8,12 @@ use shiai_protocols::curling::Observer;
 
 use crate::record::Record;
 
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 
-/// Writes a new record into `folder`, or does nothing without one.
+/// Does nothing if nobody wants a record.
 pub fn recorder(folder: Option<&Path>, game_number: Option<u64>) -> Result<Observer> {
-    let Some(folder) = folder else { return Ok(Box::new(|_| {})) };
-    let mut record = Record::create(folder, "curling", game_number, "jsonl")?;
+    let record = Record::open(folder, "curling", game_number, "jsonl")?;
+    let Some(mut record) = record else { return Ok(Box::new(|_| {})) };
     let time = jiff::Timestamp::now().to_string();
     record.append(
         &json!({ "type": "header", "game": "curling", "version": FORMAT_VERSION, "time": time }),

@@ -67,8 +67,9 @@ impl Hosted<'_> {
                             return Ok(table.call_off(seat, &cause).await);
                         }
                     };
+                    let log = if bot.is_some() { Log::default() } else { Log::create(None, None)? };
                     let client = Seat { name: "shiai".into(), bot, detail, patience: Duration::MAX };
-                    threads.push(scope.spawn(move || client.play(&address.to_string(), Log::create(None, None)?)));
+                    threads.push(scope.spawn(move || client.play(&address.to_string(), log)));
                     let seated = tokio::time::timeout(START_TIMEOUT, table.fill(&listener, seat + 1)).await;
                     if seated.is_err() {
                         return Ok(table.call_off(0, "left").await);

@@ -9,9 +9,10 @@ use shiai_protocols::engarde::{Event, Finish, Play};
 
 use crate::record::Record;
 
-const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 1;
 
-/// Writes nothing unless it was given a folder.
+/// The default writes nothing.
+#[derive(Default)]
 pub struct Log {
     record: Option<Record>,
     scores: [u32; 2],
@@ -19,13 +20,18 @@ pub struct Log {
 
 impl Log {
     pub fn create(folder: Option<&Path>, number: Option<u64>) -> Result<Self> {
-        let record = folder.map(|folder| Record::create(folder, "engarde", number, "jsonl"));
-        let mut log = Self { record: record.transpose()?, scores: [0; 2] };
+        let record = Record::open(folder, "engarde", number, "jsonl")?;
+        let mut log = Self { record, scores: [0; 2] };
         log.append(|| {
             let time = jiff::Timestamp::now().to_string();
             json!({ "type": "header", "game": "engarde", "version": FORMAT_VERSION, "time": time })
         });
         Ok(log)
+    }
+
+    /// Keeps the game from the viewer.
+    pub fn stop_feeding(&mut self) {
+        self.record.iter_mut().for_each(Record::stop_feeding);
     }
 
     /// A client knows neither its opponent's name nor the seed of the deals.

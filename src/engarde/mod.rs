@@ -5,7 +5,7 @@ mod bench;
 mod duel;
 mod endings;
 mod hosted;
-mod log;
+pub mod log;
 mod play;
 mod seat;
 mod selfplay;

@@ -99,6 +99,10 @@ fn on_own_referee(args: &Args) -> Result<Finish> {
         ))?;
     }
     let mut log = Log::create(args.run.record.as_deref(), None)?;
+    if args.human {
+        // The person's own client feeds the viewer, without the other hand.
+        log.stop_feeding();
+    }
     log.start(names.each_ref().map(|name| Some(&**name)), Some(args.run.seed));
     // A person is shown the game by their own client, which cannot see the other hand.
     let detail = if args.human || args.run.json { Detail::Nothing } else { Detail::Plays };

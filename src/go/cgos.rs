@@ -116,10 +116,11 @@ impl<'a> Visit<'a> {
     }
 
     fn save(&mut self) {
-        let (Some(table), Some(folder)) = (self.client.table(), &self.flags.record) else { return };
+        let Some(table) = self.client.table() else { return };
         if self.record.as_ref().is_none_or(|(id, _)| *id != table.id) {
-            let record = Record::create(folder, "go", table.id.parse().ok(), "sgf");
-            let record = record.inspect_err(|error| tracing::warn!("{error:#}")).ok();
+            let folder = self.flags.record.as_deref();
+            let record = Record::open(folder, "go", table.id.parse().ok(), "sgf");
+            let record = record.inspect_err(|error| tracing::warn!("{error:#}")).ok().flatten();
             self.record = record.map(|record| (table.id.clone(), record));
         }
         if let Some((_, record)) = &mut self.record {

@@ -96,10 +96,7 @@ impl<'a> Table<'a> {
 
         let mut heading =
             Heading { players: Color::BOTH.map(|color| Some(name(color))), ..Heading::default() };
-        let mut record = self
-            .records
-            .map(|folder| Record::create(folder, "go", Some(number), "sgf"))
-            .transpose()?;
+        let mut record = Record::open(self.records, "go", Some(number), "sgf")?;
         let mut save = |game: &Game, heading: &Heading| {
             record.iter_mut().for_each(|record| record.rewrite(&sgf::write(game, heading)));
         };

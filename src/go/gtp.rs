@@ -15,6 +15,7 @@ use super::flags::{EngineFlags, RuleFlags, SearchFlags};
 use super::host::{BotHost, Signals};
 use crate::flags::cores;
 use crate::output::print;
+use crate::view::GoRelay;
 
 /// Lines read ahead of the one being answered.
 const QUEUE: usize = 64;
@@ -92,6 +93,7 @@ impl Session<'_> {
         is_remote: bool,
     ) -> io::Result<()> {
         let mut engine = self.flags.engine(self.game);
+        let mut relay = GoRelay::default();
         for (line, signals) in read_ahead(input) {
             tracing::debug!("command {:?}", excerpt(line.trim_end()));
             engine.handle(
@@ -99,6 +101,7 @@ impl Session<'_> {
                 &mut BotHost { bot: &mut self.bot, signals: &signals, is_remote },
                 output,
             )?;
+            relay.show(engine.game());
             if engine.has_quit() {
                 break;
             }

@@ -16,11 +16,9 @@ const FORMAT_VERSION: u64 = 1;
 pub struct LogWriter(Record);
 
 impl LogWriter {
-    /// `None` without a folder.
+    /// `None` if nobody wants a record.
     pub fn create(folder: Option<&Path>, number: Option<u64>) -> Result<Option<Self>> {
-        folder
-            .map(|folder| Record::create(folder, "mahjong", number, "mjson").map(Self))
-            .transpose()
+        Ok(Record::open(folder, "mahjong", number, "mjson")?.map(Self))
     }
 
     pub fn write(&mut self, event: &Event) {
@@ -60,14 +58,14 @@ pub fn read(path: &Path, mut take: impl FnMut(usize, Event) -> Result<()>) -> Re
 }
 
 #[derive(Default)]
-struct Reader {
+pub struct Reader {
     table: Table,
     /// The name of the last tile drawn.
     drawn: Value,
 }
 
 impl Reader {
-    fn events_in(&mut self, line: &str) -> Result<Vec<Event>> {
+    pub fn events_in(&mut self, line: &str) -> Result<Vec<Event>> {
         let messages = match serde_json::from_str(line) {
             Ok(Value::Array(messages)) => messages,
             Ok(message) => vec![message],

@@ -2,7 +2,7 @@
 
 mod bench;
 mod check;
-mod log;
+pub mod log;
 mod narrate;
 mod play;
 mod rate;

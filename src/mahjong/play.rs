@@ -128,9 +128,9 @@ fn play_on_network(args: &Args, bot: &Bot, text: &str, stop: Stop) -> Result<()>
                 args.client(Dialect::RiichiLab, length, room),
             )
         };
+        let mut session = Session::new(link, client, bot.clone(), args.run.record.as_deref());
         // At home the referee keeps the record, with every seat's tiles.
-        let record = args.run.record.as_deref().filter(|_| args.url.is_some());
-        let mut session = Session::new(link, client, bot.clone(), record);
+        session.recording = args.url.is_some();
         session.narrating = args.url.is_none() && !args.run.json && args.tables == 1;
         Ok(session)
     };

@@ -37,6 +37,7 @@ pub struct Session<'a> {
     pub client: Client,
     bot: Bot,
     record: Option<&'a Path>,
+    pub recording: bool,
     /// Tell the game on standard output.
     pub narrating: bool,
     /// A game has begun and not ended.
@@ -57,6 +58,7 @@ impl<'a> Session<'a> {
             client,
             bot,
             record,
+            recording: true,
             narrating,
             playing,
             log,
@@ -120,7 +122,7 @@ impl<'a> Session<'a> {
     }
 
     fn note(&mut self, event: &Event) -> Result<()> {
-        if !self.playing || matches!(event, Event::StartGame(_)) {
+        if self.recording && (!self.playing || matches!(event, Event::StartGame(_))) {
             self.log = LogWriter::create(self.record, None).unwrap_or_else(|error| {
                 tracing::warn!("playing on without a record: {error:#}");
                 None

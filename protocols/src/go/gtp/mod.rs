@@ -90,6 +90,10 @@ impl Engine {
         call.reply.finish(outcome)
     }
 
+    pub fn game(&self) -> &Game {
+        &self.game
+    }
+
     pub fn has_quit(&self) -> bool {
         self.has_quit
     }

@@ -1,0 +1,139 @@
+//! Finds the games in the files that a user names. A file's content tells its kind, not its name.
+
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use flate2::read::MultiGzDecoder;
+use serde_json::Value;
+
+use super::shelf::{Entry, Kind, Source, Text};
+use super::{go, replay};
+use crate::input::Lines;
+
+/// After decompression.
+const MAX_BYTES: usize = 64 << 20;
+const MAX_GAMES: usize = 1000;
+const EXTENSIONS: [&str; 6] = ["jsonl", "json", "mjson", "mjai", "sgf", "gz"];
+const KINDS: &str = "a curling or En Garde record, an Mjai log or an SGF file";
+
+/// At least one game. In a folder, a file that cannot be shown is passed over with a warning.
+pub fn read(paths: &[PathBuf]) -> Result<Vec<Source>> {
+    let (mut games, mut room) = (Vec::new(), MAX_BYTES);
+    for path in paths {
+        if !path.is_dir() {
+            games.extend(games_in(path, &mut room)?);
+            continue;
+        }
+        let before = games.len();
+        for file in records_in(path).with_context(|| format!("cannot read {}", path.display()))? {
+            if room == 0 || games.len() > MAX_GAMES {
+                break;
+            }
+            match games_in(&file, &mut room) {
+                Ok(found) => games.extend(found),
+                Err(error) => tracing::warn!("{error:#}"),
+            }
+        }
+        ensure!(games.len() > before, "{} holds no record", path.display());
+    }
+    if games.len() > MAX_GAMES {
+        tracing::warn!("showing the first {MAX_GAMES} games");
+        games.truncate(MAX_GAMES);
+    }
+    Ok(games)
+}
+
+fn records_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
+    paths.retain(|path| {
+        let extension = path.extension().unwrap_or_default();
+        EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) && path.is_file()
+    });
+    paths.sort();
+    Ok(paths)
+}
+
+fn games_in(path: &Path, room: &mut usize) -> Result<Vec<Source>> {
+    let is_stdin = path == Path::new("-");
+    let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
+    let bytes = if is_stdin { unpacked(io::stdin()) } else { File::open(path).and_then(unpacked) };
+    let bytes = bytes.with_context(|| format!("cannot read {name}"))?;
+    if bytes.len() > std::mem::replace(room, room.saturating_sub(bytes.len())) {
+        bail!("cannot show {name}: the viewer takes 64 MiB of records in all");
+    }
+    let games = match bytes.iter().find(|byte| byte.is_ascii_graphic()) {
+        None => bail!("{name} is empty"),
+        Some(b'{' | b'[') => split(Lines::new(name.clone(), Cursor::new(bytes))?),
+        Some(_) if bytes.contains(&b'(') => go::text_of(&bytes).map(|text| vec![(Kind::Go, text)]),
+        Some(_) => bail!("{name} is not {KINDS}"),
+    };
+    let games = games.with_context(|| format!("cannot show {name}"))?;
+    let (file, count) = (Path::new(&name).file_name().unwrap_or_default().display(), games.len());
+    let mut sources = Vec::new();
+    for (number, (kind, text)) in (1..).zip(games) {
+        match replay::check(kind, &text) {
+            Err(error) if number == 1 => return Err(error.context(format!("cannot show {name}"))),
+            Err(error) => tracing::warn!("{name}, game {number}: {error:#}"),
+            Ok(problem) => {
+                problem.inspect(|problem| tracing::warn!("{name} is shown in part: {problem}"));
+                let title =
+                    if count > 1 { format!("{file}, game {number}") } else { file.to_string() };
+                sources.push(Source { kind, title, text: text.into() });
+            }
+        }
+    }
+    Ok(sources)
+}
+
+/// Up to one byte past the limit. A cut archive gives what it has.
+fn unpacked(source: impl Read) -> io::Result<Vec<u8>> {
+    let (mut raw, mut plain, limit) = (Vec::new(), Vec::new(), MAX_BYTES as u64 + 1);
+    source.take(limit).read_to_end(&mut raw)?;
+    if !raw.starts_with(&[0x1f, 0x8b]) {
+        return Ok(raw);
+    }
+    match MultiGzDecoder::new(&raw[..]).take(limit).read_to_end(&mut plain) {
+        Err(error) if plain.is_empty() => return Err(error),
+        Err(error) => tracing::warn!("an archive is damaged: {error}"),
+        Ok(_) => {}
+    }
+    Ok(plain)
+}
+
+/// JSON lines may hold several games, one after another.
+fn split(lines: Lines) -> Result<Vec<(Kind, Text)>> {
+    let mut games: Vec<(Kind, Text)> = Vec::new();
+    for line in lines {
+        let line = match (line, games.last_mut()) {
+            (Ok(line), _) => line,
+            (Err(error), None) => return Err(error),
+            (Err(error), Some((_, text))) => {
+                text.problem = Some(error.root_cause().to_string());
+                break;
+            }
+        };
+        let value: Value = serde_json::from_str(&line.text).unwrap_or_default();
+        let first = value.get(0).unwrap_or(&value);
+        let begins = match first["type"].as_str() {
+            Some("header") => {
+                let kind = first["game"].as_str().and_then(Kind::named);
+                Some(kind.with_context(|| format!("it is not {KINDS}"))?)
+            }
+            Some("start_game") => Some(Kind::Mahjong),
+            Some("start_kyoku") if games.is_empty() => Some(Kind::Mahjong),
+            _ => None,
+        };
+        if begins.is_some() && games.len() > MAX_GAMES {
+            break;
+        }
+        games.extend(begins.map(|kind| (kind, Text::default())));
+        if let Some((_, text)) = games.last_mut() {
+            text.entries.push(Entry { number: line.number, text: line.text.into() });
+        }
+    }
+    ensure!(!games.is_empty(), "it is not {KINDS}");
+    Ok(games)
+}
