@@ -1,6 +1,6 @@
 //! Estimates with 95% intervals.
 
-const Z_95: f64 = 1.959_964;
+pub(super) const Z_95: f64 = 1.959_964;
 
 /// Wilson's interval for a proportion.
 pub fn proportion_interval(successes: f64, trials: u64) -> [f64; 2] {

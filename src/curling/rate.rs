@@ -13,9 +13,10 @@ use super::flags::GameFlags;
 use super::local::{self, Entrant};
 use super::record::recorder;
 use super::seat::{BotSeat, decision_seed};
-use crate::arena::duel::{self, Fixture, Played};
+use crate::arena::duel::{Fixture, Played, Tally};
+use crate::arena::{Tournament, TournamentFlags};
 use crate::failure::usage;
-use crate::flags::{BotFlags, MatchFlags, RunFlags};
+use crate::flags::{BotFlags, RunFlags};
 
 const DEFAULT_THINK: Duration = Duration::from_millis(50);
 
@@ -27,8 +28,6 @@ pub struct Args {
     /// best, rollout, qnet, rule, random, or cmd:COMMAND for a DC3 client
     #[arg(required = true, value_name = "BOT")]
     bots: Vec<BotSpec>,
-    #[command(flatten)]
-    match_flags: MatchFlags,
     /// dc4, dc4-early or dc3 [default: dc4, but dc3 with an outside program]
     #[arg(long)]
     rules: Option<Edition>,
@@ -41,6 +40,8 @@ pub struct Args {
     bot_flags: BotFlags,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    tournament: TournamentFlags,
 }
 
 enum Contestant<'a> {
@@ -62,11 +63,8 @@ pub fn run(args: &Args) -> Result<()> {
         });
     }
     let settings = settings(args)?;
-    duel::run(
-        &args.bots,
-        args.match_flags.games,
-        args.match_flags.jobs(threads),
-        &args.run,
+    let (bots, flags, run) = (&args.bots, &args.tournament, &args.run);
+    Tournament { game: "curling", bots, threads, flags, run }.play::<Tally, 2>(
         |Fixture { number, seed, seats }| {
             let (names, record) = (
                 seats.map(|bot| args.bots[bot].to_string()),

@@ -11,14 +11,15 @@ use shiai_protocols::engarde::{Event, Finish, Play};
 use super::hosted::{Entrant, Hosted};
 use super::log::Log;
 use super::seat_seed;
-use crate::arena::duel::{self, Fixture, Played};
-use crate::flags::{BotFlags, MatchFlags, RunFlags};
+use crate::arena::duel::{Fixture, Played, Tally};
+use crate::arena::{Tournament, TournamentFlags};
+use crate::flags::{BotFlags, RunFlags};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai engarde match best basic --games 100")]
 pub struct Args {
     #[arg(value_name = "BOT", num_args = 2.., required = true)]
-    specs: Vec<BotSpec>,
+    bots: Vec<BotSpec>,
     /// A game ends when the scores add up to this
     #[arg(long, default_value_t = super::USUAL_POINTS, value_parser = super::points_parser())]
     points: u32,
@@ -26,20 +27,20 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = Resources::parse_seconds)]
     clock: Duration,
     #[command(flatten)]
-    games: MatchFlags,
-    #[command(flatten)]
-    bots: BotFlags,
+    bot_flags: BotFlags,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    tournament: TournamentFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let resources = args.bots.resources(1);
+    let resources = args.bot_flags.resources(1);
     let entrants =
-        args.specs.iter().map(|spec| Entrant::new(spec, &resources)).collect::<Result<Vec<_>>>()?;
+        args.bots.iter().map(|spec| Entrant::new(spec, &resources)).collect::<Result<Vec<_>>>()?;
     let play = |Fixture { number, seed, seats }| {
         let mut log = Log::create(args.run.record.as_deref(), Some(number))?;
-        let names = seats.map(|bot| args.specs[bot].to_string());
+        let names = seats.map(|bot| args.bots[bot].to_string());
         log.start(names.each_ref().map(|name| Some(&**name)), Some(seed));
         let watch = |event| log.event(&event);
         let finish = match seats.map(|bot| &entrants[bot]) {
@@ -57,7 +58,8 @@ pub fn run(args: &Args) -> Result<()> {
             points: finish.scores.map(f64::from),
         })
     };
-    duel::run(&args.specs, args.games.games, args.games.jobs(1), &args.run, play)
+    let (bots, flags, run) = (&args.bots, &args.tournament, &args.run);
+    Tournament { game: "engarde", bots, threads: 1, flags, run }.play::<Tally, 2>(play)
 }
 
 /// The game that the referee would hold between these bots, with no sockets.

@@ -1,18 +1,22 @@
 //! `shiai go match`, and the refereed game that `play` shows too.
 
+use std::io;
 use std::path::Path;
+use std::time::Duration;
 
-use anyhow::{Context, Result};
-use shiai_bots::BotSpec;
+use anyhow::Result;
+use shiai_bots::{BotSpec, Resources};
 use shiai_games::go::sgf::{self, Heading};
 use shiai_games::go::{Color, Game};
 use shiai_games::seed;
-use shiai_protocols::go::referee::{Ending, Referee};
+use shiai_protocols::go::gtp::Response;
+use shiai_protocols::go::referee::{Ending, Referee, Seat};
 
 use super::flags::{GameFlags, SearchFlags};
 use super::seat::Player;
-use crate::arena::duel::{self, Fixture, Played};
-use crate::flags::{MatchFlags, RunFlags};
+use crate::arena::duel::{Fixture, Played, Tally};
+use crate::arena::{Tournament, TournamentFlags};
+use crate::flags::RunFlags;
 use crate::record::Record;
 
 #[derive(clap::Args)]
@@ -23,20 +27,25 @@ pub struct Args {
     /// random, playout, best, or cmd:COMMAND for a GTP program; {seed} in it is replaced
     #[arg(required = true, num_args = 2.., value_name = "BOT")]
     bots: Vec<BotSpec>,
-    #[command(flatten)]
-    length: MatchFlags,
+    /// An outside program's limit for each reply [default: what is left of --clock, or 600]
+    #[arg(long, value_name = "SECONDS", value_parser = Resources::parse_seconds)]
+    timeout: Option<Duration>,
     #[command(flatten)]
     game: GameFlags,
     #[command(flatten)]
     search: SearchFlags,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    tournament: TournamentFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let table = Table::new(&args.bots, &args.game, &args.search, 1, args.run.record.as_deref())?;
-    let jobs = args.length.jobs(args.search.common.threads.unwrap_or(1));
-    duel::run(&args.bots, args.length.games, jobs, &args.run, |fixture| {
+    let table = Table { timeout: args.timeout, ..table };
+    let (bots, flags, run) = (&args.bots, &args.tournament, &args.run);
+    let threads = args.search.common.threads.unwrap_or(1);
+    Tournament { game: "go", bots, threads, flags, run }.play::<Tally, 2>(|fixture| {
         let (_, ending) = table.play(fixture, &mut |_| ())?;
         Ok(Played {
             winner: ending.winner().map(|color| color as usize),
@@ -57,6 +66,7 @@ pub struct Table<'a> {
     flags: &'a GameFlags,
     start: Game,
     records: Option<&'a Path>,
+    timeout: Option<Duration>,
 }
 
 impl<'a> Table<'a> {
@@ -75,6 +85,7 @@ impl<'a> Table<'a> {
             players: players.collect::<Result<_>>()?,
             flags,
             records,
+            timeout: None,
         })
     }
 
@@ -86,14 +97,11 @@ impl<'a> Table<'a> {
     ) -> Result<(Heading, Ending)> {
         let Fixture { number, seed, seats } = fixture;
         let name = |color: Color| self.specs[seats[color as usize]].to_string();
-        let [black, white] =
-            [0, 1].map(|seat| self.players[seats[seat]].seat(seed::derive(seed, seat as u64)));
+        let [black, white] = [0, 1].map(|seat| {
+            let seat = self.players[seats[seat]].seat(seed::derive(seed, seat as u64));
+            seat.map(|seat| Hurried { seat, timeout: self.timeout })
+        });
         let (mut black, mut white) = (black?, white?);
-        let referee =
-            Referee::new(self.start.clone(), self.flags.clock, [&mut *black, &mut *white]);
-        let culprit = referee.as_ref().err().map(|fault| name(fault.color)).unwrap_or_default();
-        let mut referee = referee.with_context(|| format!("cannot set up {culprit}"))?;
-
         let mut heading =
             Heading { players: Color::BOTH.map(|color| Some(name(color))), ..Heading::default() };
         let mut record = Record::open(self.records, "go", Some(number), "sgf")?;
@@ -101,15 +109,33 @@ impl<'a> Table<'a> {
             record.iter_mut().for_each(|record| record.rewrite(&sgf::write(game, heading)));
         };
         save(&self.start, &heading);
-        let ending = referee.play(&mut |game| {
-            save(game, &heading);
-            watch(game);
-        });
+        let referee = Referee::new(self.start.clone(), self.flags.clock, [&mut black, &mut white]);
+        let (ending, game) = match referee {
+            Ok(mut referee) => {
+                let ending = referee.play(&mut |game| {
+                    save(game, &heading);
+                    watch(game);
+                });
+                (ending, referee.game().clone())
+            }
+            Err(fault) => (Ending::Forfeited(fault), self.start.clone()),
+        };
         if let Ending::Forfeited(fault) = &ending {
             tracing::warn!("{} forfeits game {number}: {fault}", name(fault.color));
         }
         heading.result = Some(ending.result());
-        save(referee.game(), &heading);
+        save(&game, &heading);
         Ok((heading, ending))
+    }
+}
+
+struct Hurried {
+    seat: Box<dyn Seat>,
+    timeout: Option<Duration>,
+}
+
+impl Seat for Hurried {
+    fn ask(&mut self, command: &str, patience: Duration) -> io::Result<Response> {
+        self.seat.ask(command, self.timeout.map_or(patience, |timeout| timeout.min(patience)))
     }
 }

@@ -1,30 +1,27 @@
 //! `shiai mahjong match`. Each deal is played four times, with the players moved on one seat.
 
-use std::collections::BTreeMap;
+use std::io;
 use std::time::Duration;
 
 use anyhow::Result;
 use shiai_bots::mahjong::Bot;
 use shiai_bots::{BotSpec, Resources};
 use shiai_games::mahjong::{Length, Seat};
-use shiai_games::seed;
 use shiai_protocols::mahjong::{Clock, Dialect, Host, Link, Lobby, Remote};
 
 use super::log::LogWriter;
-use super::referee::{Played, Player, Referee};
-use super::standings::{Habits, Report, Tally};
-use crate::arena::play_games;
-use crate::failure::usage;
-use crate::flags::{BotFlags, MatchFlags, RunFlags};
-use crate::output::print_json;
+use super::referee::{Player, Referee};
+use super::standings::{Finished, Habits, Tally};
+use crate::arena::{Fixture, Tournament, TournamentFlags};
+use crate::flags::{BotFlags, RunFlags};
 use crate::outside::{self, command};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai mahjong match search greedy --games 400")]
 pub struct Args {
-    /// Two bots (one seat of the first, three of the second) or four. cmd:COMMAND is an outside
+    /// Of two bots, the first takes one seat and the second three. cmd:COMMAND is an outside
     /// program: it is given its seat as a last argument, or joins over mjsonp if COMMAND has {url}
-    #[arg(required = true, num_args = 2..=4, value_name = "BOT")]
+    #[arg(required = true, num_args = 2.., value_name = "BOT")]
     bots: Vec<BotSpec>,
     /// east or south
     #[arg(long, default_value = "east")]
@@ -36,11 +33,11 @@ pub struct Args {
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = Resources::parse_seconds)]
     timeout: Duration,
     #[command(flatten)]
-    size: MatchFlags,
-    #[command(flatten)]
-    flags: BotFlags,
+    bot_flags: BotFlags,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    tournament: TournamentFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -67,39 +64,38 @@ impl Contestant {
 
     /// An outside program is started afresh for each game.
     fn seated(&self, seat: Seat, args: &Args) -> Result<Player> {
-        let (dialect, link) = match self {
+        let clock = Clock { grace: args.timeout, bank: Duration::ZERO };
+        let remote = match self {
             Self::Bot(bot) => return Ok(Player::Bot(bot.clone())),
             Self::Program(words) if words.iter().any(|word| word.contains("{url}")) => {
                 let with_url =
                     |url: &str| command(words.iter().map(|word| word.replace("{url}", url)));
-                (Dialect::Gimite, Lobby::invite(with_url)?)
+                let host = Host::new(Dialect::Gimite, seat, clock);
+                match Lobby::invite(with_url) {
+                    Err(error) if error.kind() == io::ErrorKind::NotConnected => {
+                        Remote::absent(host, error.into())
+                    }
+                    link => Remote::new(host, link?),
+                }
             }
             Self::Program(words) => {
                 let dialect = match args.style {
                     Style::Array => Dialect::Arrays,
                     Style::Event => Dialect::Events,
                 };
-                (dialect, Link::spawn(command(words.iter().cloned().chain([seat.to_string()])))?)
+                let link = Link::spawn(command(words.iter().cloned().chain([seat.to_string()])))?;
+                Remote::new(Host::new(dialect, seat, clock), link)
             }
         };
-        let host = Host::new(dialect, seat, Clock { grace: args.timeout, bank: Duration::ZERO });
-        Ok(Player::Remote(Box::new(Remote::new(host, link))))
+        Ok(Player::Remote(Box::new(remote)))
     }
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let lineup = match args.bots.len() {
-        2 => [0, 1, 1, 1],
-        4 => [0, 1, 2, 3],
-        _ => return Err(usage("name two bots or four")),
-    };
-    let (games, resources) = (args.size.games, args.flags.resources(1));
+    let resources = args.bot_flags.resources(1);
     let contestants: Vec<_> =
         args.bots.iter().map(|spec| Contestant::new(spec, &resources)).collect::<Result<_>>()?;
-    let seating =
-        |number: u64| [0, 1, 2, 3].map(|seat| lineup[(seat + 4 - number as usize % 4) % 4]);
-    let play = |number: u64| {
-        let seats = seating(number);
+    let play = |Fixture { number, seed, seats }: Fixture<4>| {
         let [a, b, c, d] = [0, 1, 2, 3].map(|seat| contestants[seats[seat]].seated(seat, args));
         let mut referee = Referee {
             // A command line may hold a secret, and records are passed around.
@@ -111,34 +107,11 @@ pub fn run(args: &Args) -> Result<()> {
             log: LogWriter::create(args.run.record.as_deref(), Some(number))?,
         };
         let mut habits = [Habits::default(); 4];
-        let played =
-            referee.play(seed::derive(args.run.seed, number / 4), args.length, |round| {
-                habits.iter_mut().enumerate().for_each(|(seat, habits)| habits.count(round, seat));
-            })?;
-        Ok((played, habits))
+        let played = referee.play(seed, args.length, |round| {
+            habits.iter_mut().enumerate().for_each(|(seat, habits)| habits.count(round, seat));
+        })?;
+        Ok(Finished { played, habits })
     };
-    let mut tallies = vec![Tally::default(); contestants.len()];
-    // Each bot and rank so far, for the deals that still have games to come.
-    let mut open_deals = BTreeMap::<u64, Vec<(usize, usize)>>::new();
-    let collect = |number: u64, (played, habits): (Played, [Habits; 4])| {
-        let (deal, seats) = (number / 4, seating(number));
-        (0..4).for_each(|seat| tallies[seats[seat]].count(&played, seat, habits[seat]));
-        let results = open_deals.entry(deal).or_default();
-        results.extend(seats.into_iter().zip(played.ranks()));
-        if results.len() as u64 == 4 * (games - 4 * deal).min(4) {
-            for (bot, tally) in tallies.iter_mut().enumerate() {
-                let ranks: Vec<_> =
-                    results.iter().filter(|it| it.0 == bot).map(|it| it.1 as f64).collect();
-                tally.rank_by_deal.add(1.0 + ranks.iter().sum::<f64>() / ranks.len() as f64);
-            }
-            open_deals.remove(&deal);
-        }
-    };
-    play_games(games, args.size.jobs(1), play, collect)?;
-    let players = tallies
-        .into_iter()
-        .zip(&args.bots)
-        .map(|(tally, bot)| tally.standing(bot.to_string(), games));
-    let report = Report { games, seed: args.run.seed, players: players.collect() };
-    if args.run.json { print_json(&report) } else { report.print_table() }
+    let (bots, flags, run) = (&args.bots, &args.tournament, &args.run);
+    Tournament { game: "mahjong", bots, threads: 1, flags, run }.play::<Tally, 4>(play)
 }

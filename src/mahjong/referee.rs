@@ -1,6 +1,7 @@
 //! Plays one game between four players, ours or outside ones.
 
 use anyhow::Result;
+use serde::{Deserialize, Serialize};
 use shiai_bots::mahjong::Bot;
 use shiai_games::mahjong::{Event, Game, Length, Round, Scores, Start, ranks};
 use shiai_protocols::mahjong::Remote;
@@ -18,6 +19,7 @@ pub struct Referee {
     pub log: Option<LogWriter>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Played {
     pub scores: Scores,
     /// The seat made an illegal move, ran out of time or left.

@@ -1,15 +1,23 @@
 //! The figures of a match.
 
 use anyhow::Result;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use shiai_games::mahjong::{Event, Round, Seat};
 
 use super::referee::Played;
+use crate::arena;
 use crate::arena::stats::{Mean, proportion_interval};
 use crate::output::print;
 
+#[derive(Serialize, Deserialize)]
+pub struct Finished {
+    #[serde(flatten)]
+    pub played: Played,
+    pub habits: [Habits; 4],
+}
+
 /// How many rounds a seat played, and in how many it did each thing.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Habits {
     rounds: u64,
     /// Won, dealt in, called, declared riichi.
@@ -40,14 +48,14 @@ impl Habits {
 }
 
 /// One bot's results, over all the seats that it holds.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Tally {
     ranks: [u64; 4],
     forfeits: u64,
     points: i64,
     habits: Habits,
     /// One sample for each deal, since its games are not independent.
-    pub rank_by_deal: Mean,
+    rank_by_deal: Mean,
 }
 
 /// A rate for each round played.
@@ -83,23 +91,29 @@ pub struct Standing {
     rate_intervals: Rates<[f64; 2]>,
 }
 
-#[derive(Serialize)]
-pub struct Report {
-    pub games: u64,
-    pub seed: u64,
-    pub players: Vec<Standing>,
-}
+impl arena::Tally<4> for Tally {
+    type Played = Finished;
+    type Standing = Standing;
 
-impl Tally {
-    pub fn count(&mut self, played: &Played, seat: Seat, habits: Habits) {
-        self.ranks[played.ranks()[seat]] += 1;
-        self.forfeits += u64::from(played.forfeits[seat]);
-        self.points += i64::from(played.scores[seat]);
-        self.habits.add(habits);
+    fn places(finished: &Finished) -> [usize; 4] {
+        finished.played.ranks()
     }
 
-    pub fn standing(self, bot: String, games: u64) -> Standing {
-        let Self { ranks, forfeits, points, habits: Habits { rounds, counts }, rank_by_deal } =
+    fn count_set(&mut self, held: &[(Seat, &Finished)]) {
+        let mut rank_sum = 0;
+        for &(seat, Finished { played, habits }) in held {
+            let rank = played.ranks()[seat];
+            rank_sum += rank;
+            self.ranks[rank] += 1;
+            self.forfeits += u64::from(played.forfeits[seat]);
+            self.points += i64::from(played.scores[seat]);
+            self.habits.add(habits[seat]);
+        }
+        self.rank_by_deal.add(1.0 + rank_sum as f64 / held.len() as f64);
+    }
+
+    fn standing(&self, bot: String, games: u64) -> Standing {
+        let &Self { ranks, forfeits, points, habits: Habits { rounds, counts }, rank_by_deal } =
             self;
         let rank_sum: u64 = ranks.iter().zip(1..).map(|(count, rank)| count * rank).sum();
         Standing {
@@ -119,21 +133,15 @@ impl Tally {
             rate_intervals: counts.map(|count| proportion_interval(count as f64, rounds)).into(),
         }
     }
-}
 
-impl Report {
-    pub fn print_table(&self) -> Result<()> {
-        let width =
-            self.players.iter().map(|player| player.bot.chars().count()).fold(3, usize::max);
-        print(format_args!(
-            "{} games, seed {}, 95% intervals; rates are per round",
-            self.games, self.seed
-        ))?;
+    fn print_table(title: &str, standings: &[&Standing]) -> Result<()> {
+        let width = standings.iter().map(|player| player.bot.chars().count()).fold(3, usize::max);
+        print(format_args!("{title}; rates are per round"))?;
         print(format_args!(
             "{:width$}  {:22}  mean score  firsts  forfeits    win  deal-in   call  riichi",
             "bot", "average rank"
         ))?;
-        for player in &self.players {
+        for player in standings.iter().filter(|player| player.rounds > 0) {
             let Standing { bot, wins, forfeits, rates, .. } = player;
             let interval =
                 player.average_rank_interval.map(|[low, high]| format!(" ({low:.3} to {high:.3})"));

@@ -184,5 +184,4 @@ fn equal_bots_tie_exactly_on_duplicate_deals() {
 fn mistakes_in_naming_bots_are_explained() {
     assert_fails(&run(&["match", "serch", "greedy"], ""), 2, "the bots are");
     assert_fails(&run(&["match", "search:effort=max", "greedy"], ""), 2, "low, normal or high");
-    assert_fails(&run(&["match", "greedy", "greedy", "greedy"], ""), 2, "two bots or four");
 }

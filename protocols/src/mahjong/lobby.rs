@@ -80,7 +80,7 @@ impl Lobby {
                 return Ok(guest.link.owning(child));
             }
         }
-        Err(io::Error::other(format!("{program} did not join {url}")))
+        Err(io::Error::new(io::ErrorKind::NotConnected, format!("{program} did not join {url}")))
     }
 
     fn listen<F>(

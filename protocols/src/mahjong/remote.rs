@@ -40,6 +40,12 @@ impl Remote {
         Self { host, link: Some(link), early_reply: None, extra_time, fault: None }
     }
 
+    /// A player that never came.
+    pub fn absent(host: Host, cause: LinkError) -> Self {
+        let fault = Some(cause.into());
+        Self { host, link: None, early_reply: None, extra_time: Duration::ZERO, fault }
+    }
+
     /// Its first illegal move, time-out or disconnection.
     pub fn fault(&self) -> Option<&Fault> {
         self.fault.as_ref()
