@@ -12,6 +12,7 @@ use super::sprt::Sprt;
 use crate::failure::usage;
 use crate::flags::MatchFlags;
 
+const HEADING: &str = "Tournament";
 const MAX_ELO: f64 = 2000.0;
 const SPRT_GAMES: u64 = 100_000;
 /// The arguments that a resumed match may change, or that its state holds in another place.
@@ -32,32 +33,32 @@ const NOT_SETTINGS: [&str; 14] = [
     "watch",
 ];
 
+// This must be a command's first field: `given` sees no value that an earlier field has taken.
 #[derive(clap::Args)]
-#[command(next_help_heading = "Tournament")]
 pub struct TournamentFlags {
+    #[command(flatten)]
+    pub(super) given: Given,
     #[command(flatten)]
     pub(super) size: MatchFlags,
     /// The first bot meets each of the others, and they do not meet
-    #[arg(long)]
+    #[arg(long, help_heading = HEADING)]
     pub(super) gauntlet: bool,
     /// Play until it is clear whether the first bot leads the second by ELO0 or by ELO1, or for
     /// --games, which is then 100,000 by default
-    #[arg(long, value_name = "ELO0,ELO1", value_parser = parse_bounds, allow_hyphen_values = true)]
+    #[arg(long, help_heading = HEADING, value_name = "ELO0,ELO1", value_parser = parse_bounds, allow_hyphen_values = true)]
     sprt: Option<[f64; 2]>,
     /// The chance that --sprt accepts ELO1 when the lead is ELO0
-    #[arg(long, default_value = "0.05", value_parser = parse_error_rate, requires = "sprt")]
+    #[arg(long, help_heading = HEADING, default_value = "0.05", value_parser = parse_error_rate, requires = "sprt")]
     alpha: f64,
     /// The chance that --sprt accepts ELO0 when the lead is ELO1
-    #[arg(long, default_value = "0.05", value_parser = parse_error_rate, requires = "sprt")]
+    #[arg(long, help_heading = HEADING, default_value = "0.05", value_parser = parse_error_rate, requires = "sprt")]
     beta: f64,
     /// Save each result in this file; the same command then resumes
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, help_heading = HEADING, value_name = "FILE")]
     pub(super) state: Option<PathBuf>,
     /// Leave the games before this one, counted from 0, to another machine
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, help_heading = HEADING, value_name = "N", default_value_t = 0)]
     first_game: u64,
-    #[command(flatten)]
-    pub(super) given: Given,
 }
 
 impl TournamentFlags {

@@ -25,6 +25,8 @@ const DEFAULT_THINK: Duration = Duration::from_millis(50);
   shiai curling match best rule --games 20 --think 0.05
   shiai curling match best \"cmd:./my-dc3-client {host} {port}\" --games 2")]
 pub struct Args {
+    #[command(flatten)]
+    tournament: TournamentFlags,
     /// best, rollout, qnet, rule, random, or cmd:COMMAND for a DC3 client
     #[arg(required = true, value_name = "BOT")]
     bots: Vec<BotSpec>,
@@ -40,8 +42,6 @@ pub struct Args {
     bot_flags: BotFlags,
     #[command(flatten)]
     run: RunFlags,
-    #[command(flatten)]
-    tournament: TournamentFlags,
 }
 
 enum Contestant<'a> {

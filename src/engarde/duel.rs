@@ -18,6 +18,8 @@ use crate::flags::{BotFlags, RunFlags};
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai engarde match best basic --games 100")]
 pub struct Args {
+    #[command(flatten)]
+    tournament: TournamentFlags,
     #[arg(value_name = "BOT", num_args = 2.., required = true)]
     bots: Vec<BotSpec>,
     /// A game ends when the scores add up to this
@@ -30,8 +32,6 @@ pub struct Args {
     bot_flags: BotFlags,
     #[command(flatten)]
     run: RunFlags,
-    #[command(flatten)]
-    tournament: TournamentFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -24,6 +24,8 @@ use crate::record::Record;
   shiai go match best playout --games 20 --think 0.1
   shiai go match best 'cmd:gnugo --mode gtp --chinese-rules' --think 1 --record games")]
 pub struct Args {
+    #[command(flatten)]
+    tournament: TournamentFlags,
     /// random, playout, best, or cmd:COMMAND for a GTP program; {seed} in it is replaced
     #[arg(required = true, num_args = 2.., value_name = "BOT")]
     bots: Vec<BotSpec>,
@@ -36,8 +38,6 @@ pub struct Args {
     search: SearchFlags,
     #[command(flatten)]
     run: RunFlags,
-    #[command(flatten)]
-    tournament: TournamentFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -19,6 +19,8 @@ use crate::outside::{self, command};
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai mahjong match search greedy --games 400")]
 pub struct Args {
+    #[command(flatten)]
+    tournament: TournamentFlags,
     /// Of two bots, the first takes one seat and the second three. cmd:COMMAND is an outside
     /// program: it is given its seat as a last argument, or joins over mjsonp if COMMAND has {url}
     #[arg(required = true, num_args = 2.., value_name = "BOT")]
@@ -36,8 +38,6 @@ pub struct Args {
     bot_flags: BotFlags,
     #[command(flatten)]
     run: RunFlags,
-    #[command(flatten)]
-    tournament: TournamentFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

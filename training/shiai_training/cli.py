@@ -1,17 +1,21 @@
 """`shiai-train GAME NET`: makes one net from nothing."""
 
 import argparse
-import importlib
+import importlib.util
 import os
 import pkgutil
 import shutil
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import torch
 
 from .run import Run, TrainingError
+
+if TYPE_CHECKING:
+    from .cluster import Cluster
 
 Recipe = Callable[[Run], None]
 
@@ -22,8 +26,8 @@ def main() -> None:
     recipes: dict[str, Recipe] = importlib.import_module(f".{args.game}", __package__).RECIPES
     if args.net not in recipes:
         parser.error(f"{args.game} has no net {args.net!r}; it has {', '.join(recipes)}")
-    if args.threads < 1 or args.seed < 0:
-        parser.error("--threads must be at least 1, and --seed at least 0")
+    if args.threads < 1 or args.seed < 0 or args.fit_workers < 0:
+        parser.error("--threads must be at least 1, and --seed and --fit-workers at least 0")
     torch.set_num_threads(args.threads)
     try:
         run = Run(
@@ -37,6 +41,8 @@ def main() -> None:
             device=_device(args.device),
             data=args.data,
         )
+        if args.ray:
+            run.cluster = _join(args.ray, run.binary, args.fit_workers)
         recipes[args.net](run)
     except (TrainingError, OSError) as error:
         sys.exit(f"error: {error}")
@@ -61,7 +67,17 @@ def _parser() -> argparse.ArgumentParser:
     add("--work", type=Path, help="working folder; a run resumes from it (default: under runs/)")
     add("--data", type=Path, help="outside data, for a net that needs some")
     add("--shiai", help="the binary (default: SHIAI_BIN, target/release/shiai, or PATH)")
+    add("--ray", metavar="ADDRESS", help="work on the Ray cluster at HOST:PORT, or auto")
+    add("--fit-workers", type=int, default=1, metavar="N", help="with --ray; 0 fits here")
     return parser
+
+
+def _join(address: str, binary: Path, fit_workers: int) -> "Cluster":
+    if importlib.util.find_spec("ray") is None:
+        raise TrainingError("--ray needs Ray: pip install './training[ray]'")
+    from .cluster import Cluster
+
+    return Cluster(address, binary, fit_workers)
 
 
 def _find_binary(given: str | None) -> Path:

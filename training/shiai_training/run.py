@@ -3,23 +3,24 @@
 import hashlib
 import json
 import os
-import subprocess
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import torch
+
+from .binary import Portable, execute, words_of
+from .binary import TrainingError as TrainingError
+
+if TYPE_CHECKING:
+    from .cluster import Cluster
 
 STATE_VERSION = 1
 
 T = TypeVar("T")
-
-
-class TrainingError(Exception):
-    """A failure that its message explains, so it needs no traceback."""
 
 
 @contextmanager
@@ -28,6 +29,12 @@ def replacing(path: Path) -> Iterator[Path]:
     partial = path.with_name(f"partial-{path.name}")
     yield partial
     partial.replace(path)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as partial:
+        partial.write_bytes(content)
 
 
 @dataclass
@@ -41,6 +48,7 @@ class Run:
     binary: Path
     device: torch.device
     data: Path | None = None
+    cluster: "Cluster | None" = None
 
     def __post_init__(self) -> None:
         self.work.mkdir(parents=True, exist_ok=True)
@@ -53,7 +61,7 @@ class Run:
             raise TrainingError(f"{path} is damaged: {error}") from error
         if (self._state["version"], self._state["command"]) != (STATE_VERSION, self.command):
             raise TrainingError(f"{self.work} holds another run: {self._state['command']}")
-        self._earlier_cpu_seconds: float = self._state["cpu_seconds"]
+        self._other_cpu_seconds: float = self._state["cpu_seconds"]
         self.save()
 
     @property
@@ -66,8 +74,13 @@ class Run:
 
     @property
     def cpu_seconds(self) -> float:
-        """Of this process and its children, and of the attempts that it resumes."""
-        return self._earlier_cpu_seconds + sum(os.times()[:4])
+        """Of this process and its children, of workers, and of the attempts that it resumes."""
+        return self._other_cpu_seconds + sum(os.times()[:4])
+
+    def spend(self, cpu_seconds: float) -> None:
+        """Counts work that was done elsewhere."""
+        self._other_cpu_seconds += cpu_seconds
+        self.save()
 
     def choose(self, presets: Mapping[str, T]) -> T:
         if self.preset not in presets:
@@ -94,19 +107,7 @@ class Run:
 
     def shiai(self, *args: object) -> str:
         """Runs the binary in the working folder and returns its standard output."""
-        # With this Python on its PATH, the binary finds our ONNX Runtime.
-        path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-        words = [str(arg.resolve() if isinstance(arg, Path) else arg) for arg in args]
-        done = subprocess.run(
-            [self.binary, *words],
-            cwd=self.work,
-            env={**os.environ, "PATH": path},
-            capture_output=True,
-            encoding="utf-8",
-        )
-        if done.returncode != 0:
-            raise TrainingError(f"shiai {' '.join(words)} failed: {done.stderr.strip()}")
-        return done.stdout
+        return execute(self.binary, words_of(args), self.work)
 
     def has_built_in_net(self) -> bool:
         """Whether the binary holds an older net of this name to play against."""
@@ -115,6 +116,12 @@ class Run:
 
     def match(self, *args: object) -> dict[str, Any]:
         """The report of `shiai GAME match`, on seeds that training never used."""
-        flags = ["--seed", self.seed_for("match"), "--jobs", self.threads, "--json"]
-        report: dict[str, Any] = json.loads(self.shiai(self.game, "match", *args, *flags))
+        command = [self.game, "match", *args, "--seed", self.seed_for("match"), "--json"]
+        if self.cluster and "--games" in args:
+            outcome = self.cluster.match(Portable.of(command, self.work))
+            self.spend(outcome.cpu_seconds)
+            text = outcome.stdout
+        else:
+            text = self.shiai(*command, "--jobs", self.threads)
+        report: dict[str, Any] = json.loads(text)
         return report
