@@ -16,10 +16,14 @@ use crate::output::{print, print_json};
 const MIN_TIME: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  shiai curling bench --threads 2")]
 pub struct Args {
     /// DC3 shots to time, as for `simulate` [default: the shots of seeded ends]
     #[arg(long, value_name = "FILE")]
     shots: Option<PathBuf>,
+    /// Also time `best`'s search, on one thread and on this many
+    #[arg(long, value_parser = Resources::parse_threads)]
+    threads: Option<usize>,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -33,11 +37,41 @@ pub fn run(args: &Args) -> Result<()> {
     ensure!(!cases.is_empty(), "the file has no shots");
     let [exact, fast] =
         [Simulator::Exact, Simulator::Fast].map(|simulator| rate(&cases, simulator));
+    let search = |threads| anyhow::Ok((threads, search_rate(threads)?));
+    let searches: Vec<_> =
+        args.threads.iter().flat_map(|&many| [1, many]).map(search).collect::<Result<_>>()?;
     if args.json {
-        return print_json(&json!({ "exact": exact, "fast": fast }));
+        let mut figures = json!({ "exact": exact, "fast": fast });
+        for (threads, rate) in searches {
+            figures["search"][threads.to_string()] = json!(rate);
+        }
+        return print_json(&figures);
     }
     print(format_args!("Shots a second on one thread, over {} shots", cases.len()))?;
-    print(format_args!("  exact {exact:10.0}\n  fast  {fast:10.0}"))
+    print(format_args!("  exact {exact:10.0}\n  fast  {fast:10.0}"))?;
+    searches.iter().try_for_each(|(threads, rate)| {
+        print(format_args!(
+            "`best` on {threads} thread(s) simulates and judges {rate:.0} shots a second"
+        ))
+    })
+}
+
+/// Over one end of self-play.
+fn search_rate(threads: usize) -> Result<f64> {
+    const TRIALS_A_THREAD: usize = 40_000;
+    let spec = format!("best:threads={threads},playouts={}", threads * TRIALS_A_THREAD);
+    let player = Player::new(&spec.parse()?, &Resources::default())?;
+    let settings = Settings::new(Rules::new(Edition::Dc3, GuardRule::FiveRock), 8);
+    let (mut view, mut spent) = (View { state: State::new(&settings), settings }, Duration::ZERO);
+    for stone in 0..16 {
+        let start = Instant::now();
+        let action = player.decide(&view, &Limit::default(), stone);
+        spent += start.elapsed();
+        if let Action::Throw(shot) = action {
+            view.state.throw(&view.settings, shot, 0)?;
+        }
+    }
+    Ok((16 * threads * TRIALS_A_THREAD) as f64 / spent.as_secs_f64())
 }
 
 /// Shots a second, over whole passes.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::net::Ipv4Addr;
+use std::process::Stdio;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use anyhow::{Context, Result};
 use shiai_games::curling::{Edition, Reason, Settings, State, Team};
 use shiai_protocols::Secret;
 use shiai_protocols::curling::dc4::{Api, Login, NewMatch, Server, Users};
-use shiai_protocols::curling::{Observer, Table, TimeControl, dc3, dc4};
+use shiai_protocols::curling::{Observer, Table, TimeControl, dc3, dc4, dcp};
 use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tokio::task::JoinSet;
@@ -55,8 +56,85 @@ pub async fn dc4_game(
     Ok(())
 }
 
-/// Returns the final state. An outside program that never joins forfeits.
-pub async fn dc3_game(
+/// Over DCP under DC1's rules, else over DC3. Returns the final state. An outside program that
+/// never joins forfeits.
+pub async fn game(
+    settings: Settings,
+    control: TimeControl,
+    seed: u64,
+    names: [String; 2],
+    entrants: [Entrant<'_>; 2],
+    observer: Observer,
+) -> Result<State> {
+    if settings.rules.edition != Edition::Dc1 {
+        return dc3_game(settings, control, seed, names, entrants, observer).await;
+    }
+    let (mut clients, mut admitted) = (JoinSet::new(), Vec::new());
+    for (entrant, name) in entrants.into_iter().zip(&names) {
+        admitted.push(
+            timeout(JOINING_TIME, dcp_entrant(entrant, name, &mut clients))
+                .await
+                .ok()
+                .transpose()?
+                .flatten(),
+        );
+    }
+    let table = Table::new(settings, Some(control), names.clone(), seed, observer);
+    let state = match <[_; 2]>::try_from(admitted) {
+        Ok([Some(first), Some(second)]) => dcp::referee(table, [first, second]).await,
+        Ok([Some(_), None]) => return Ok(absent(table, Team::Team1, &names)),
+        _ => return Ok(absent(table, Team::Team0, &names)),
+    };
+    let _ = timeout(LEAVING_TIME, clients.join_all()).await;
+    Ok(state)
+}
+
+fn absent(mut table: Table, team: Team, names: &[String; 2]) -> State {
+    tracing::warn!("{} forfeits: it did not join the game", names[team.index()]);
+    table.forfeit(team, Reason::Concede);
+    table.view().state.clone()
+}
+
+/// A program whose command has no `{port}` is an engine on standard I/O. `None` if it has gone.
+async fn dcp_entrant(
+    entrant: Entrant<'_>,
+    name: &str,
+    clients: &mut JoinSet<()>,
+) -> Result<Option<dcp::Entrant>> {
+    let mut host = dcp::Host::new(listener().await?);
+    let (address, (attending, gone)) = (host.address()?, oneshot::channel::<()>());
+    match entrant {
+        Entrant::Bot(mut seat) => {
+            let client = dcp::Client::new(name, Some((name, Secret::new("-"))));
+            let link = dcp::Link::connect(&address.to_string()).await?;
+            clients
+                .spawn(async move { drop((dcp::play(link, client, &mut *seat).await, attending)) })
+        }
+        Entrant::Program(command) if command.contains("{port}") => {
+            let mut program = outside::connect_to(command, address)?;
+            clients.spawn(async move { drop((program.wait().await, attending)) })
+        }
+        Entrant::Program(command) => {
+            let mut engine = tokio::process::Command::from(outside::command(
+                outside::words(command)?.into_iter(),
+            ));
+            engine.stdin(Stdio::piped()).stdout(Stdio::piped()).kill_on_drop(true);
+            let mut engine = engine.spawn().with_context(|| format!("cannot start {command}"))?;
+            let (output, input) =
+                engine.stdout.take().zip(engine.stdin.take()).context("it has no pipes")?;
+            clients.spawn(async move { drop(engine.wait().await) });
+            return Ok(dcp::Entrant::ready(name.into(), dcp::Link::pipes(output, input))
+                .await
+                .ok());
+        }
+    };
+    Ok(tokio::select! {
+        entrant = host.admit() => Some(entrant),
+        _ = gone => None,
+    })
+}
+
+async fn dc3_game(
     settings: Settings,
     control: TimeControl,
     seed: u64,
@@ -87,10 +165,8 @@ pub async fn dc3_game(
         tokio::select! {
             entrant = host.admit(team) => admitted.push(entrant),
             _ = timeout(JOINING_TIME, gone) => {
-                tracing::warn!("{} forfeits: it did not join the game", names[team.index()]);
-                let mut table = Table::new(settings, None, names, seed, observer);
-                table.forfeit(team, Reason::Concede);
-                return Ok(table.view().state.clone());
+                let table = Table::new(settings, None, names.clone(), seed, observer);
+                return Ok(absent(table, team, &names));
             }
         }
     }

@@ -1,5 +1,6 @@
 //! `shiai curling`.
 
+mod analyze;
 mod bench;
 mod create;
 mod flags;
@@ -19,12 +20,14 @@ mod simulate;
 pub enum Command {
     /// Play on a server, or with no URL a short game against the built-in referee
     Play(play::Args),
-    /// Referee anyone's bots over DC4 and DC3
+    /// Referee anyone's bots over DC4, DC3 and DCP
     Serve(serve::Args),
     /// Create a match on a DC4 server and print its URL
     Create(create::Args),
     /// Rate bots against each other
     Match(rate::Args),
+    /// Show the best shots of a position or a recorded shot, with a heat map
+    Analyze(analyze::Args),
     /// Simulate shots: one JSON line in, one out
     Simulate(simulate::Args),
     /// Write one seeded shard of training data
@@ -39,6 +42,7 @@ pub fn run(command: Command) -> anyhow::Result<()> {
         Command::Serve(args) => serve::run(&args),
         Command::Create(args) => create::run(&args),
         Command::Match(args) => rate::run(&args),
+        Command::Analyze(args) => analyze::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Selfplay(args) => selfplay::run(&args),
         Command::Bench(args) => bench::run(&args),

@@ -3,24 +3,26 @@
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use shiai_bots::curling::Player;
 use shiai_bots::{BotSpec, Resources};
 use shiai_games::curling::{Edition, Team};
 use shiai_protocols::curling::dc4::Api;
-use shiai_protocols::curling::{Event, dc3, dc4};
+use shiai_protocols::curling::{Event, Observer, dc3, dc4, dcp};
 use url::Url;
 
 use super::flags::{GameFlags, LoginFlags, parse_url};
 use super::local::{self, Entrant};
-use super::record::recorder;
+use super::record::recorder_of_games;
 use super::result::result_printer;
 use super::screen;
 use super::seat::BotSeat;
 use crate::failure::usage;
 use crate::flags::{BotFlags, RunFlags, cores};
 
-const URL_FORMS: &str = "http://HOST:PORT/matches/ID (DC4) or dc3://HOST:PORT";
+const URL_FORMS: &str =
+    "http://HOST:PORT/matches/ID (DC4), dc3://HOST:PORT, dcp://HOST:PORT or stdio";
+const DCP_PORT: u16 = 9876;
 const LOCAL_ENDS: u8 = 2;
 const LOCAL_THINK: Duration = Duration::from_millis(400);
 
@@ -28,9 +30,10 @@ const LOCAL_THINK: Duration = Duration::from_millis(400);
 #[command(after_help = "Examples:
   shiai curling play
   shiai curling play dc3://localhost:10000
+  shiai curling play dcp://localhost:9876
   SHIAI_PASSWORD=... shiai curling play http://localhost:5000/matches/ID --user alice")]
 pub struct Args {
-    /// http(s)://HOST:PORT/matches/ID for DC4, or dc3://HOST:PORT
+    /// http(s)://HOST:PORT/matches/ID for DC4, dc3://HOST:PORT, or for DC1 dcp://HOST:PORT or stdio
     url: Option<String>,
     /// best, rollout, qnet, rule or random, with options as in best:think=0.1
     #[arg(long, default_value = "best")]
@@ -50,7 +53,7 @@ pub struct Args {
     /// The other team
     #[arg(long, default_value = "rule", help_heading = "With no URL")]
     opponent: BotSpec,
-    /// dc4, dc4-early or dc3; it picks the protocol too
+    /// dc4, dc4-early, dc3 or dc1; it picks the protocol too
     #[arg(long, default_value = "dc4", help_heading = "With no URL")]
     rules: Edition,
     #[command(flatten, next_help_heading = "With no URL")]
@@ -59,21 +62,37 @@ pub struct Args {
 
 enum Venue {
     Local,
-    Dc3 { address: String },
-    Dc4 { api: Box<Api>, match_id: String },
+    /// With no address, over standard I/O.
+    Dcp {
+        address: Option<String>,
+        client: Box<dcp::Client>,
+    },
+    Dc3 {
+        address: String,
+    },
+    Dc4 {
+        api: Box<Api>,
+        match_id: String,
+    },
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let venue = args
-        .url
-        .as_deref()
-        .map_or(Ok(Venue::Local), |url| venue(&parse_url(url, URL_FORMS)?, &args.login))?;
+    let venue = match args.url.as_deref() {
+        None => Venue::Local,
+        Some(word) if word.trim().eq_ignore_ascii_case("stdio") => {
+            Venue::Dcp { address: None, client: Box::new(dcp::Client::new(&args.name, None)) }
+        }
+        Some(url) => venue(&parse_url(url, URL_FORMS)?, args)?,
+    };
     let resources = args.bot_flags.resources(cores());
     let player = Arc::new(Player::new(&args.bot, &resources)?);
     let is_local = matches!(venue, Venue::Local);
-    let mut record = recorder(args.run.record.as_deref(), None)?;
+    let mut record = recorder_of_games(args.run.record.clone())?;
     std::thread::scope(|scope| {
-        let mut show = if args.run.json {
+        let mut show: Observer = if matches!(venue, Venue::Dcp { address: None, .. }) {
+            // Standard output carries the protocol.
+            Box::new(|_| {})
+        } else if args.run.json {
             result_printer(true)
         } else {
             let (sender, events) = mpsc::channel();
@@ -85,7 +104,13 @@ pub fn run(args: &Args) -> Result<()> {
             show(event);
         });
         let seat = BotSeat::new(player, is_local.then_some(LOCAL_THINK), args.run.seed, observer);
-        tokio::runtime::Runtime::new()?.block_on(play_at(venue, args, seat, &resources))
+        // In a local game, the opponent needs the same cores.
+        let seat = if is_local { seat } else { seat.pondering() };
+        let runtime = tokio::runtime::Runtime::new()?;
+        let result = runtime.block_on(play_at(venue, args, seat, &resources));
+        // A read of standard input cannot be cancelled, so it must not be waited for.
+        runtime.shutdown_background();
+        result
     })
 }
 
@@ -97,6 +122,15 @@ async fn play_at(
 ) -> Result<()> {
     match venue {
         Venue::Local => return play_locally(args, seat, resources).await,
+        Venue::Dcp { address, client } => {
+            let link = match &address {
+                Some(address) => dcp::Link::connect(address).await?,
+                None => dcp::Link::pipes(tokio::io::stdin(), tokio::io::stdout()),
+            };
+            let outcome = dcp::play(link, *client, &mut seat).await?;
+            ensure!(outcome.is_some() || address.is_none(), "the server left before any game");
+            return Ok(());
+        }
         Venue::Dc3 { address } => dc3::play(&address, &args.name, &mut seat).await?,
         Venue::Dc4 { api, match_id } => {
             dc4::play(&api, &match_id, &args.name, args.team(), &mut seat).await?
@@ -115,19 +149,27 @@ impl Args {
     }
 }
 
-fn venue(url: &Url, login: &LoginFlags) -> Result<Venue> {
+fn venue(url: &Url, args: &Args) -> Result<Venue> {
     let bad_url = || usage(format!("the URL must look like {URL_FORMS}"));
     match url.scheme() {
         "dc3" => {
             let (host, port) = url.host().zip(url.port()).ok_or_else(bad_url)?;
             Ok(Venue::Dc3 { address: format!("{host}:{port}") })
         }
+        "dcp" => {
+            let address =
+                format!("{}:{}", url.host().ok_or_else(bad_url)?, url.port().unwrap_or(DCP_PORT));
+            Ok(Venue::Dcp {
+                address: Some(address),
+                client: Box::new(args.login.dcp_client(&args.name)?),
+            })
+        }
         "http" | "https" => {
             let (prefix, rest) = url.path().rsplit_once("/matches/").ok_or_else(bad_url)?;
             let match_id =
                 rest.split('/').next().filter(|id| !id.is_empty()).ok_or_else(bad_url)?.to_owned();
             let base = format!("{}{prefix}", url.origin().ascii_serialization()).parse()?;
-            Ok(Venue::Dc4 { api: Box::new(Api::new(base, login.login()?)?), match_id })
+            Ok(Venue::Dc4 { api: Box::new(Api::new(base, args.login.login()?)?), match_id })
         }
         _ => Err(bad_url()),
     }
@@ -140,14 +182,12 @@ async fn play_locally(args: &Args, ours: BotSeat, resources: &Resources) -> Resu
     let seats = args
         .in_seat_order(ours, BotSeat::new(Arc::new(opponent), Some(LOCAL_THINK), seed, ignore()));
     let names = args.in_seat_order(args.name.clone(), args.opponent.to_string());
-    if args.rules == Edition::Dc3 {
+    if matches!(args.rules, Edition::Dc3 | Edition::Dc1) {
         let (settings, entrants) = (
             args.game.settings(args.rules, LOCAL_ENDS)?,
             seats.map(|seat| Entrant::Bot(Box::new(seat))),
         );
-        local::dc3_game(settings, args.game.control(), seed, names, entrants, ignore())
-            .await
-            .map(drop)
+        local::game(settings, args.game.control(), seed, names, entrants, ignore()).await.map(drop)
     } else {
         local::dc4_game(args.game.new_match("local", LOCAL_ENDS), args.rules, seed, names, seats)
             .await

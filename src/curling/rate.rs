@@ -27,10 +27,10 @@ const DEFAULT_THINK: Duration = Duration::from_millis(50);
 pub struct Args {
     #[command(flatten)]
     tournament: TournamentFlags,
-    /// best, rollout, qnet, rule, random, or cmd:COMMAND for a DC3 client
+    /// best, rollout, qnet, rule, random, or cmd:COMMAND for a DC3 or DCP client
     #[arg(required = true, value_name = "BOT")]
     bots: Vec<BotSpec>,
-    /// dc4, dc4-early or dc3 [default: dc4, but dc3 with an outside program]
+    /// dc4, dc4-early, dc3 or dc1 [default: dc4, but dc3 with an outside program]
     #[arg(long)]
     rules: Option<Edition>,
     /// Count a tie after the last end as a draw
@@ -76,7 +76,7 @@ pub fn run(args: &Args) -> Result<()> {
                 }
                 pair => {
                     let entrants = pair.map(|contestant| contestant.entrant(seed));
-                    let game = local::dc3_game(
+                    let game = local::game(
                         settings.clone(),
                         args.game.control(),
                         seed,
@@ -105,13 +105,13 @@ pub fn run(args: &Args) -> Result<()> {
 fn settings(args: &Args) -> Result<Settings> {
     let needs_dc3 = args.bots.iter().any(|bot| bot.command().is_some());
     let edition = args.rules.unwrap_or(if needs_dc3 { Edition::Dc3 } else { Edition::Dc4 });
-    if needs_dc3 && edition != Edition::Dc3 {
-        return Err(usage("an outside program plays over DC3, so it needs --rules dc3"));
+    if needs_dc3 && !matches!(edition, Edition::Dc3 | Edition::Dc1) {
+        return Err(usage(
+            "an outside program plays over DC3 or DCP, so it needs --rules dc3 or dc1",
+        ));
     }
-    Ok(Settings {
-        extra_ends: !args.no_extra_ends,
-        ..args.game.settings(edition, GameFlags::USUAL_ENDS)?
-    })
+    let usual = args.game.settings(edition, GameFlags::USUAL_ENDS)?;
+    Ok(Settings { extra_ends: usual.extra_ends && !args.no_extra_ends, ..usual })
 }
 
 impl Contestant<'_> {

@@ -1,10 +1,11 @@
 //! A curling record: a header line, then one line for each event.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::json;
-use shiai_protocols::curling::Observer;
+use shiai_games::curling::Settings;
+use shiai_protocols::curling::{Event, Observer};
 
 use crate::record::Record;
 
@@ -19,4 +20,28 @@ pub fn recorder(folder: Option<&Path>, game_number: Option<u64>) -> Result<Obser
         &json!({ "type": "header", "game": "curling", "version": FORMAT_VERSION, "time": time }),
     );
     Ok(Box::new(move |event| record.append(event)))
+}
+
+/// For a server that may start one game after another: each gets a record of its own.
+pub fn recorder_of_games(folder: Option<PathBuf>) -> Result<Observer> {
+    let (mut record, mut games) = (recorder(folder.as_deref(), None)?, 0);
+    Ok(Box::new(move |event| {
+        games += u64::from(matches!(event, Event::Start { .. }));
+        if games > 1 && matches!(event, Event::Start { .. }) {
+            record = recorder(folder.as_deref(), Some(games)).unwrap_or_else(|error| {
+                tracing::warn!("{error:#}");
+                Box::new(|_| {})
+            });
+        }
+        record(event);
+    }))
+}
+
+/// Figures outside these bounds would keep the simulator busy for ever.
+pub fn check_settings(Settings { rules, throwers, .. }: &Settings) -> Result<()> {
+    let is_sound = (1e-4..=0.1).contains(&rules.step)
+        && (1.0..=20.0).contains(&rules.sheet_width)
+        && throwers.as_flattened().iter().all(|thrower| thrower.is_plausible());
+    ensure!(is_sound, "the time step, the sheet's width or a thrower is out of range");
+    Ok(())
 }

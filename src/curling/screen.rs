@@ -84,6 +84,7 @@ impl Screen {
     fn follow(&mut self, event: &Event) {
         match event {
             Event::Start { settings, names, .. } => {
+                (self.board, self.scores) = Default::default();
                 (self.names, self.ends) =
                     (names.each_ref().map(|name| excerpt(name)), settings.ends.into());
                 self.status = format!("{} against {}", self.names[0], self.names[1]);
@@ -170,7 +171,7 @@ impl Screen {
     }
 }
 
-fn stone(team: Team) -> String {
+pub fn stone(team: Team) -> String {
     let (mark, style) = match team {
         Team::Team0 => ('X', Style::new().white().on_color256(160)),
         Team::Team1 => ('O', Style::new().black().on_color256(220)),

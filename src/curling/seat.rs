@@ -1,10 +1,12 @@
 //! A bot at a server: its clock budget, and a watchdog for a search that runs late.
 
 use std::sync::Arc;
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use shiai_bots::curling::Player;
-use shiai_bots::{Budget, Limit};
+use shiai_bots::curling::best::Hints;
+use shiai_bots::{Budget, Limit, Stop};
 use shiai_games::curling::{Action, Phase, View};
 use shiai_games::seed;
 use shiai_protocols::curling::{Event, Observer, Prompt, Seat};
@@ -20,6 +22,36 @@ pub struct BotSeat {
     observer: Observer,
     budget: Budget,
     last_throw: Option<LastThrow>,
+    ponders: bool,
+    /// What we were last asked about, until we see how it came out.
+    asked: Option<View>,
+    pondering: Option<Pondering>,
+}
+
+/// Thinking on the opponent's time. It stops when this is dropped.
+struct Pondering {
+    stop: Stop,
+    thread: Option<JoinHandle<Hints>>,
+}
+
+impl Pondering {
+    fn start(player: Arc<Player>, view: View, seed: u64) -> Self {
+        let limit = Limit::after(LONGEST_THOUGHT);
+        let stop = limit.stop_handle();
+        let think = move || player.ponder(&view, &limit, decision_seed(seed, &view));
+        Self { stop, thread: std::thread::Builder::new().spawn(think).ok() }
+    }
+
+    fn hints(mut self) -> Option<Hints> {
+        self.stop.stop();
+        self.thread.take()?.join().ok()
+    }
+}
+
+impl Drop for Pondering {
+    fn drop(&mut self) {
+        self.stop.stop();
+    }
 }
 
 struct LastThrow {
@@ -37,13 +69,34 @@ impl BotSeat {
         observer: Observer,
     ) -> Self {
         let default_think = default_think.unwrap_or(LONGEST_THOUGHT);
-        Self { player, default_think, seed, observer, budget: Budget::default(), last_throw: None }
+        Self {
+            player,
+            default_think,
+            seed,
+            observer,
+            budget: Budget::default(),
+            last_throw: None,
+            ponders: false,
+            asked: None,
+            pondering: None,
+        }
+    }
+
+    pub fn pondering(self) -> Self {
+        Self { ponders: true, ..self }
     }
 }
 
 impl Seat for BotSeat {
     fn see(&mut self, event: &Event) {
         (self.observer)(event);
+        if let Event::Shot { end, shot, board, .. } = *event
+            && let Some(mut view) =
+                self.asked.take_if(|view| (view.state.end, view.state.position.shot) == (end, shot))
+        {
+            (view.state.position.board, view.state.position.shot) = (board, shot + 1);
+            self.pondering = Some(Pondering::start(self.player.clone(), view, self.seed));
+        }
     }
 
     async fn decide(&mut self, prompt: Prompt) -> Action {
@@ -65,7 +118,13 @@ impl Seat for BotSeat {
         let grace = (prompt.remaining / 16).min(Duration::from_secs(1));
         let (player, view, seed) =
             (self.player.clone(), prompt.view.clone(), decision_seed(self.seed, &prompt.view));
-        let decided = in_time(think, grace, move |limit| player.decide(&view, limit, seed)).await;
+        let pondering = self.pondering.take();
+        self.asked = (self.ponders && view.state.phase == Phase::Throw).then(|| view.clone());
+        let decide = move |limit: &Limit| {
+            let hints = pondering.and_then(Pondering::hints).unwrap_or_default();
+            player.decide_with(&view, limit, seed, &hints)
+        };
+        let decided = in_time(think, grace, decide).await;
         if prompt.view.state.phase == Phase::Throw {
             self.last_throw = Some(LastThrow {
                 clock: prompt.remaining,

@@ -12,7 +12,7 @@ use shiai_games::curling::{Edition, GuardRule, Team};
 use shiai_games::seed;
 use shiai_protocols::Secret;
 use shiai_protocols::curling::dc4::{Server, Users};
-use shiai_protocols::curling::{Event, Observers, dc3};
+use shiai_protocols::curling::{Event, Observers, Table, dc3, dcp};
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
@@ -26,14 +26,19 @@ use crate::secret;
 
 const DC4_PORT: u16 = 5000;
 const DC3_PORT: u16 = 10_000;
+const DCP_PORT: u16 = 9876;
 /// Lets the last game's clients read its result before the server goes.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Protocol {
+    /// DC4 and DC3
     Both,
     Dc4,
     Dc3,
+    /// DC1
+    #[value(alias = "dc1")]
+    Dcp,
 }
 
 #[derive(Clone, Copy)]
@@ -46,7 +51,7 @@ struct Listen {
 #[command(after_help = "Example:\n  shiai curling serve --ends 2 --record games")]
 pub struct Args {
     /// HOST or HOST:PORT. Ports count up from PORT, DC4's first; 0 picks free ones
-    /// [default ports: 5000 for DC4, 10000 and 10001 for DC3]
+    /// [default ports: 5000 for DC4, 10000 and 10001 for DC3, 9876 for DCP]
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1", value_parser = parse_listen)]
     listen: Listen,
     #[arg(long, default_value = "both", ignore_case = true)]
@@ -102,15 +107,18 @@ pub fn run(args: &Args) -> Result<()> {
 async fn serve(args: &Args) -> Result<()> {
     let (finished, mut results) = mpsc::unbounded_channel();
     let observers = observers(args.run.clone(), finished);
-    let with_dc4 = args.protocol != Protocol::Dc3;
+    let with_dc4 = matches!(args.protocol, Protocol::Both | Protocol::Dc4);
     let with_dc3 = args.protocol == Protocol::Dc3
         || args.protocol == Protocol::Both && args.game.guard() == GuardRule::FiveRock;
+    let with_dcp = args.protocol == Protocol::Dcp;
+    let dcp = if with_dcp { Some(start_dcp(args, observers.clone()).await?) } else { None };
     let dc4 = if with_dc4 { Some(start_dc4(args, observers.clone()).await?) } else { None };
     let dc3 =
         if with_dc3 { Some(start_dc3(args, u16::from(with_dc4), observers).await?) } else { None };
     if args.run.json {
-        print_json(&json!({ "dc4": dc4, "dc3": dc3 }))?;
+        print_json(&json!({ "dc4": dc4, "dc3": dc3, "dcp": dcp }))?;
     } else {
+        dcp.map(|url| print(format_args!("DCP        {url}"))).transpose()?;
         dc4.map(|url| print(format_args!("DC4 match  {url}"))).transpose()?;
         dc3.map(|[first, second]| print(format_args!("DC3 team0  {first}\nDC3 team1  {second}")))
             .transpose()?;
@@ -162,6 +170,29 @@ async fn start_dc3(args: &Args, first_place: u16, observers: Observers) -> Resul
         }
     });
     Ok(urls)
+}
+
+/// Returns the URL. Of each two clients, the first to log in throws first.
+async fn start_dcp(args: &Args, observers: Observers) -> Result<String> {
+    let settings = args.game.settings(Edition::Dc1, GameFlags::USUAL_ENDS)?;
+    let mut host = dcp::Host::new(args.listen.bind(0, DCP_PORT).await?);
+    let (url, seed, control) =
+        (format!("dcp://{}", host.address()?), args.run.seed, args.game.control());
+    tokio::spawn(async move {
+        for number in 0.. {
+            let entrants = [host.admit().await, host.admit().await];
+            let names = entrants.each_ref().map(|entrant| entrant.name.clone());
+            let table = Table::new(
+                settings.clone(),
+                Some(control),
+                names,
+                seed::derive(seed, number),
+                observers(),
+            );
+            tokio::spawn(dcp::referee(table, entrants));
+        }
+    });
+    Ok(url)
 }
 
 fn read_users(file: &Path) -> Result<HashMap<String, Secret>> {

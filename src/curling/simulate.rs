@@ -11,11 +11,12 @@ use super::shot_file;
 use crate::output::print_json;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  shiai curling simulate shots.jsonl --rules dc3 --engine fast")]
 pub struct Args {
     /// JSON lines, one shot each; `-` is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
-    /// dc4, dc4-early or dc3
+    /// dc4, dc4-early, dc3 or dc1
     #[arg(long, default_value = "dc4")]
     rules: Edition,
     #[arg(long, default_value = "exact", ignore_case = true)]

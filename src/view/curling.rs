@@ -11,7 +11,7 @@ use shiai_games::curling::{
 use shiai_protocols::curling::Event;
 
 use super::replay::{self, Replay, Story, json_line, rounded};
-use crate::curling::record::FORMAT_VERSION;
+use crate::curling::record::{FORMAT_VERSION, check_settings};
 
 const TEAMS: [&str; 2] = ["Team 0", "Team 1"];
 const LINE_TYPES: [&str; 6] = ["start", "settings", "setup", "shot", "end", "result"];
@@ -50,12 +50,12 @@ impl Replay for Reader {
         let mut throw = None;
         let label = match event {
             Event::Start { .. } => {
-                check(settings)?;
+                check_settings(settings)?;
                 opening(state, story)
             }
             Event::Settings { settings: corrected } => {
                 *settings = corrected;
-                return check(settings);
+                return check_settings(settings);
             }
             Event::Setup { end, hammer, board } => {
                 (state.end, state.phase) = (end, Phase::Throw);
@@ -129,15 +129,6 @@ impl Replay for Reader {
             "paths": throw.map(|(before, shot)| paths(rules, &before, shot)),
         })
     }
-}
-
-/// Figures outside these bounds would keep the simulator busy for ever.
-fn check(Settings { rules, throwers, .. }: &Settings) -> Result<()> {
-    let is_sound = (1e-4..=0.1).contains(&rules.step)
-        && (1.0..=20.0).contains(&rules.sheet_width)
-        && throwers.as_flattened().iter().all(|thrower| thrower.is_plausible());
-    ensure!(is_sound, "the time step, the sheet's width or a thrower is out of range");
-    Ok(())
 }
 
 fn opening(state: &State, story: &Story<Step>) -> String {

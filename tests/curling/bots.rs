@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use shiai_bots::curling::Player;
+use shiai_bots::curling::best::Analyst;
 use shiai_bots::{Limit, Resources};
 use shiai_games::curling::sheet::TEE;
 use shiai_games::curling::{
@@ -109,6 +110,92 @@ fn a_shard_depends_on_its_seed_alone() {
         );
         std::fs::read(path).unwrap()
     };
-    assert_eq!(shard("--seed 1 --threads 1"), shard("--seed 1 --threads 3"));
-    assert_ne!(shard("--seed 1"), shard("--seed 2"));
+    for net in ["", "--net best --ends 3 --playouts 20", "--net critic --ends 3 --rules dc1"] {
+        let first = shard(&format!("{net} --seed 1 --threads 1"));
+        assert_eq!(first, shard(&format!("{net} --seed 1 --threads 3")));
+        assert_ne!(first, shard(&format!("{net} --seed 2")));
+    }
+}
+
+#[test]
+fn the_grid_methods_find_the_take_out_too() {
+    let view = last_stone([2, 0], &[(0, 0.1, 0.0), (8, 1.2, 0.0), (9, -1.0, 0.9)]);
+    for method in ["expectimax", "grid-uct"] {
+        let spec = format!("best:method={method},playouts=6000");
+        assert_eq!(score_after(&spec, &view, &Limit::default()), 3, "{method}");
+    }
+}
+
+#[test]
+fn best_blanks_or_scores_as_the_game_calls_for() {
+    // One opposing stone in the house, and the score tied.
+    let mut view = last_stone([0, 0], &[(0, 0.9, 0.0)]);
+    assert_eq!(score_after("best:playouts=2000", &view, &Limit::default()), 1);
+    view.settings.ends = 3;
+    assert_eq!(score_after("best:playouts=2000", &view, &Limit::default()), 0);
+}
+
+#[test]
+fn best_follows_the_stated_noise() {
+    // Only a draw to within 0.25 m of the tee beats the two stones, and no shot removes both.
+    let mut view = last_stone([0, 0], &[(0, -0.33, 0.25), (1, 0.33, 0.25)]);
+    let chance = |view: &View| {
+        let analyst = Analyst::new(&Resources::default()).unwrap();
+        let Action::Throw(shot) = player("best:playouts=3000").decide(view, &Limit::default(), 1)
+        else {
+            panic!("no shot")
+        };
+        analyst.rate(view, shot).win
+    };
+    let usual = chance(&view);
+    view.settings.throwers =
+        [[Thrower { speed_noise: 0.03, angle_noise: 0.008, ..Thrower::default() }; 4]; 2];
+    let sloppy = chance(&view);
+    view.settings.throwers = [[Thrower::FLAWLESS; 4]; 2];
+    assert!(sloppy < usual - 0.2 && chance(&view) > 0.99, "{sloppy} {usual}");
+}
+
+#[test]
+fn chances_rise_with_the_lead_and_the_hammer_counts() {
+    let analyst = Analyst::new(&Resources::default()).unwrap();
+    for guard in [GuardRule::FiveRock, GuardRule::NoTick, GuardRule::MixedDoubles] {
+        let settings = Settings::new(Rules::new(Edition::Dc4, guard), 8);
+        let chances = [[2, 0], [1, 0], [0, 0], [0, 1], [0, 2]].map(|score| {
+            let state = State { end: 5, scores: vec![score], ..State::new(&settings) };
+            analyst.win_chance(&View { settings: settings.clone(), state }, Team::Team1)
+        });
+        assert!(chances.is_sorted() && (0.52..0.85).contains(&chances[2]), "{guard:?} {chances:?}");
+    }
+}
+
+#[test]
+fn best_sets_up_an_end_legally_whatever_the_score() {
+    let (settings, best) =
+        (Settings::new(Rules::new(Edition::Dc4, GuardRule::MixedDoubles), 8), player("best"));
+    for (end, score, used) in [
+        (0, [0, 0], None),
+        (7, [3, 0], None),
+        (7, [3, 0], Some(2)),
+        (8, [4, 4], None),
+        (7, [0, 40], None),
+    ] {
+        let state =
+            State { end, scores: vec![score], power_plays: [None, used], ..State::new(&settings) };
+        let mut view = View { settings: settings.clone(), state };
+        let Action::SetUp(setup) = best.decide(&view, &Limit::default(), 1) else {
+            panic!("no set-up")
+        };
+        assert_eq!(view.state.set_up(&settings, setup), Ok(setup));
+    }
+}
+
+#[test]
+fn best_still_takes_a_qnet_as_its_model() {
+    let view = last_stone([2, 0], &[(0, 0.1, 0.0), (8, 1.2, 0.0), (9, -1.0, 0.9)]);
+    let spec = concat!(
+        "best:playouts=2000,model=",
+        env!("CARGO_MANIFEST_DIR"),
+        "/models/nets/curling-qnet.onnx"
+    );
+    assert_eq!(score_after(spec, &view, &Limit::default()), 3);
 }

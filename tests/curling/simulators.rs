@@ -4,7 +4,7 @@ use rand::RngExt;
 use serde_json::Value;
 use shiai_games::curling::sheet::{STONE_DIAMETER, TEE};
 use shiai_games::curling::{
-    Board, Edition, GuardRule, Position, Rules, Shot, Simulator, Team, Turn, Vec2, aim,
+    Board, Edition, GuardRule, Position, Rules, Shot, Simulator, Team, Turn, Vec2,
 };
 use shiai_games::seed;
 
@@ -36,12 +36,16 @@ fn check_recorded(rules: &str, file: &str, key: &str) {
             let simulated: Value = serde_json::from_str(line).unwrap();
             assert_eq!(simulated["id"], shot["id"]);
             assert!(
-                key != "after" || engine != "exact" || simulated["foul"] == shot["foul"],
+                key != "after"
+                    || engine != "exact"
+                    || rules == "dc1"
+                    || simulated["foul"] == shot["foul"],
                 "{line}"
             );
             (
                 board(&shot[key]).distance(&board(&simulated["after"])),
-                shot["stones_in_contact"] == 0,
+                shot["stones_in_contact"] == 0
+                    || rules == "dc1" && shot["kind"] == "draw" && shot["shot"] == 0,
             )
         };
         pairs.map(error).collect()
@@ -51,6 +55,11 @@ fn check_recorded(rules: &str, file: &str, key: &str) {
     assert!(share_within(fast.iter().filter(|error| error.1).map(|error| error.0), 0.01) >= 0.99);
     assert!(share_within(fast.iter().map(|error| error.0), 0.05) >= 0.95);
     assert!(share_within(fast.iter().map(|error| error.0), f32::MAX) >= 0.985);
+}
+
+#[test]
+fn recorded_dc1_shots() {
+    check_recorded("dc1", "curling/dc1_shots.jsonl.gz", "after");
 }
 
 #[test]
@@ -78,19 +87,31 @@ fn a_draw_stops_where_the_official_library_stops_it() {
 
 #[test]
 fn aimed_shots_reach_their_targets() {
-    let (rules, mut rng) = (Rules::new(Edition::Dc4, GuardRule::FiveRock), seed::rng(1));
-    for turn in Turn::BOTH.repeat(20) {
+    let mut rng = seed::rng(1);
+    for (turn, edition) in Turn::BOTH
+        .repeat(30)
+        .into_iter()
+        .zip([Edition::Dc4, Edition::Dc4, Edition::Dc1].into_iter().cycle())
+    {
+        let rules = Rules::new(edition, GuardRule::FiveRock);
         let target = Vec2::new(rng.random_range(-1.5..1.5), rng.random_range(33.0..40.0));
         let stop = rules
-            .deliver(Simulator::Exact, &Board::default(), 0, 8, aim::draw(target, turn))
+            .deliver(Simulator::Exact, &Board::default(), 0, 8, rules.draw(target, turn))
             .board
             .get(0);
         assert!((stop.unwrap() - target).length() < 0.01, "{target:?} {stop:?}");
 
         let mut board = Board::default();
         board.place(8, target);
-        let hit =
-            rules.deliver(Simulator::Exact, &board, 0, 8, aim::through(target, 3.5, turn)).board;
+        let hit = rules
+            .deliver(
+                Simulator::Exact,
+                &board,
+                0,
+                8,
+                rules.through(target, 3.5 * rules.pace(), turn),
+            )
+            .board;
         // A hit on the nose leaves the thrown stone just in front of where the other lay.
         assert!(
             hit.get(8).is_none() && (hit.get(0).unwrap() - target).length() < STONE_DIAMETER + 0.01
@@ -101,14 +122,16 @@ fn aimed_shots_reach_their_targets() {
 #[test]
 fn fast_follows_exact_through_random_ends_and_stones_never_overlap() {
     let (mut rng, mut errors) = (seed::rng(2), Vec::new());
-    for edition in [Edition::Dc3, Edition::Dc4, Edition::Dc4Early].repeat(12) {
+    for edition in [Edition::Dc3, Edition::Dc4, Edition::Dc4Early, Edition::Dc1].repeat(12) {
         let (rules, mut position) =
             (Rules::new(edition, GuardRule::FiveRock), Position::empty(Team::Team1));
         while position.shot < 16 {
             let target = TEE + Vec2::new(rng.random_range(-1.5..1.5), rng.random_range(-3.0..1.0));
             let speed = [0.1, 0.1, 2.6, 3.8][rng.random_range(0..4)];
-            let (shot, mut fast) =
-                (aim::through(target, speed, Turn::BOTH[rng.random_range(0..2)]), position);
+            let (shot, mut fast) = (
+                rules.through(target, speed * rules.pace(), Turn::BOTH[rng.random_range(0..2)]),
+                position,
+            );
             rules.advance(Simulator::Exact, &mut position, shot);
             rules.advance(Simulator::Fast, &mut fast, shot);
             errors.push(position.board.distance(&fast.board));

@@ -21,6 +21,7 @@ pub fn curling(args: &str) -> Command {
 pub struct Referee {
     pub dc4: String,
     pub dc3: Vec<String>,
+    pub dcp: String,
     results: std::io::Lines<BufReader<ChildStdout>>,
     _process: Running,
 }
@@ -36,6 +37,7 @@ impl Referee {
         Self {
             dc4: urls["dc4"].as_str().unwrap_or_default().into(),
             dc3,
+            dcp: urls["dcp"].as_str().unwrap_or_default().into(),
             results,
             _process: Running(process),
         }

@@ -6,11 +6,7 @@ use shiai_games::seed::Rng;
 #[inline]
 pub fn after(settings: &Settings, position: &Position, intended: Shot, rng: &mut Rng) -> Position {
     let mut next = *position;
-    settings.rules.advance(
-        Simulator::Fast,
-        &mut next,
-        settings.thrower(position).release(intended, rng),
-    );
+    settings.rules.advance(Simulator::Fast, &mut next, settings.release(position, intended, rng));
     next
 }
 

@@ -1,5 +1,6 @@
 //! Curling players.
 
+pub mod best;
 mod end;
 mod outlook;
 mod player;

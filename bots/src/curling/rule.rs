@@ -1,9 +1,9 @@
 //! The plainest sound play. It is also what every other bot falls back on.
 
 use shiai_games::curling::sheet::{TEE, in_house};
-use shiai_games::curling::{Position, Settings, Setup, Shot, Turn, View, aim};
+use shiai_games::curling::{Position, Settings, Setup, Shot, Turn, View};
 
-use super::tactics::TAKEOUT_SPEED;
+use super::tactics::{self, TAKEOUT_SPEED};
 
 /// Hits the best opposing stone in the house, else draws to the tee.
 pub fn shot(settings: &Settings, position: &Position) -> Shot {
@@ -12,9 +12,9 @@ pub fn shot(settings: &Settings, position: &Position) -> Shot {
         Some(stone) => {
             // Coming from the outside keeps the path away from the centre guards.
             let turn = if stone.x >= 0.0 { Turn::Ccw } else { Turn::Cw };
-            aim::through(stone, TAKEOUT_SPEED.min(settings.thrower(position).max_speed), turn)
+            tactics::hit(settings, position, stone, TAKEOUT_SPEED, turn)
         }
-        None => aim::draw(TEE, Turn::Ccw),
+        None => settings.rules.draw(TEE, Turn::Ccw),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use shiai_games::curling::sheet::{SCORING_RADIUS, STONE_DIAMETER, TEE, in_house};
-use shiai_games::curling::{Position, Settings, Shot, Simulator, Team, Turn, Vec2, aim};
+use shiai_games::curling::{Position, Settings, Shot, Simulator, Team, Turn, Vec2};
 use shiai_games::seed::Rng;
 
 use super::end;
@@ -13,9 +13,15 @@ const PEEL_SPEED: f32 = 3.9;
 const TAP_SPEED: f32 = 2.47;
 const FIRM_TAP_SPEED: f32 = 2.65;
 
+/// Through `target`, at the weight that `speed` has on today's ice, or as near as the thrower can.
+#[inline]
+pub fn hit(settings: &Settings, position: &Position, target: Vec2, speed: f32, turn: Turn) -> Shot {
+    let speed = (speed * settings.rules.pace()).min(settings.thrower(position).max_speed);
+    settings.rules.through(target, speed, turn)
+}
+
 /// Every standard shot in the position.
 pub fn candidates(settings: &Settings, position: &Position) -> Vec<Shot> {
-    let max_speed = settings.thrower(position).max_speed;
     let house = [-0.9, 0.0]
         .into_iter()
         .flat_map(|y| [-1.2, -0.6, -0.3, 0.0, 0.3, 0.6, 1.2].map(|x| Vec2::new(x, y)));
@@ -40,10 +46,9 @@ pub fn candidates(settings: &Settings, position: &Position) -> Vec<Shot> {
         }
     }
     let with_turn = |turn| {
-        let draws = stops.iter().map(move |&target| aim::draw(target, turn));
+        let draws = stops.iter().map(move |&target| settings.rules.draw(target, turn));
         draws.chain(
-            hits.iter()
-                .map(move |&(target, speed)| aim::through(target, speed.min(max_speed), turn)),
+            hits.iter().map(move |&(target, speed)| hit(settings, position, target, speed, turn)),
         )
     };
     Turn::BOTH.into_iter().flat_map(with_turn).collect()
@@ -74,7 +79,7 @@ pub fn quick_shot(settings: &Settings, position: &Position, rng: &mut Rng) -> Sh
         (shot, standing(settings, &next, position.thrower()))
     };
     let best = (0..tries).map(rated).max_by(|a, b| a.1.total_cmp(&b.1));
-    best.map_or_else(|| aim::draw(TEE, Turn::Ccw), |best| best.0)
+    best.map_or_else(|| settings.rules.draw(TEE, Turn::Ccw), |best| best.0)
 }
 
 #[inline]
@@ -84,9 +89,7 @@ fn plausible_shot(settings: &Settings, position: &Position, rng: &mut Rng) -> Sh
     let target =
         target.filter(|&stone| in_house(stone) && !settings.rules.protects(position, stone));
     match target.filter(|_| rng.random::<f32>() < 0.7) {
-        Some(stone) => {
-            aim::through(stone, TAKEOUT_SPEED.min(settings.thrower(position).max_speed), turn)
-        }
-        None => aim::draw(TEE + Vec2::new(rng.random_range(-0.4..0.4), -0.1), turn),
+        Some(stone) => hit(settings, position, stone, TAKEOUT_SPEED, turn),
+        None => settings.rules.draw(TEE + Vec2::new(rng.random_range(-0.4..0.4), -0.1), turn),
     }
 }

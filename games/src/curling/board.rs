@@ -107,7 +107,12 @@ impl Board {
     /// Each team's points if the end stopped now.
     #[inline]
     pub fn points(&self) -> [u8; 2] {
-        let house = SCORING_RADIUS * SCORING_RADIUS;
+        self.points_within(SCORING_RADIUS)
+    }
+
+    #[inline]
+    pub(super) fn points_within(&self, radius: f32) -> [u8; 2] {
+        let house = radius * radius;
         let best =
             Team::BOTH.map(|team| self.nearest(team).map_or(house, |best| best.1.min(house)));
         let mut points = [0; 2];

@@ -4,14 +4,41 @@ use super::Vec2;
 use super::board::{SLOTS, slots};
 use super::sheet::{STONE_DIAMETER, STONE_RADIUS};
 
-const MASS: f32 = 19.96;
-const INVERSE_MASS: f32 = 1.0 / MASS;
-const INVERSE_INERTIA: f32 = 1.0 / (MASS * (0.5 * STONE_RADIUS * STONE_RADIUS));
-const FRICTION: f32 = 0.2;
-const VELOCITY_PASSES: usize = 8;
-const POSITION_PASSES: usize = 3;
 /// Overlap that the position correction leaves alone.
 const SLOP: f32 = 0.005;
+
+/// The stones of one generation, and how thoroughly its engine solves their contacts.
+pub struct Granite {
+    inverse_mass: f32,
+    inverse_inertia: f32,
+    friction: f32,
+    /// A slower approach does not bounce.
+    bounce_threshold: f32,
+    velocity_passes: usize,
+    position_passes: usize,
+}
+
+impl Granite {
+    pub const FCV1: Self = Self::of_mass(19.96);
+    pub const DC1: Self = Self {
+        friction: super::dc1::DECELERATION,
+        bounce_threshold: 1.0,
+        velocity_passes: 10,
+        position_passes: 10,
+        ..Self::of_mass(10.0 * std::f32::consts::PI * STONE_RADIUS * STONE_RADIUS)
+    };
+
+    const fn of_mass(mass: f32) -> Self {
+        Self {
+            inverse_mass: 1.0 / mass,
+            inverse_inertia: 1.0 / (mass * (0.5 * STONE_RADIUS * STONE_RADIUS)),
+            friction: 0.2,
+            bounce_threshold: 0.0,
+            velocity_passes: 8,
+            position_passes: 3,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Body {
@@ -30,14 +57,20 @@ impl Body {
 /// What [`Contacts::resolve`] comes to when only two stones touch: they swap their normal
 /// velocities, and friction works against the slip between their rims.
 #[inline]
-pub fn bounce(a: &mut Body, b: &mut Body) {
+pub fn bounce(granite: &Granite, a: &mut Body, b: &mut Body) {
     let normal = direction(b.position - a.position);
+    // The stones overlap, so they meet nearer to their centres than their rims are.
+    let arm = 0.5 * (b.position - a.position).dot(normal);
+    let spin_per_rub = arm * (2.0 / (STONE_RADIUS * STONE_RADIUS));
     let relative = b.velocity - a.velocity;
-    let push = -relative.dot(normal);
-    let slip = relative.dot(normal.left()) - (a.spin + b.spin) * STONE_RADIUS;
-    let rub = (-slip / 6.0).max(-FRICTION * push).min(FRICTION * push);
+    let closing = -relative.dot(normal);
+    let push = if closing > granite.bounce_threshold { closing } else { 0.5 * closing };
+    let slip = relative.dot(normal.left()) - (a.spin + b.spin) * arm;
+    let rub = (-slip / (2.0 + 2.0 * arm * spin_per_rub))
+        .max(-granite.friction * push)
+        .min(granite.friction * push);
     let change = normal * push + normal.left() * rub;
-    let spin_change = rub * (2.0 / STONE_RADIUS);
+    let spin_change = rub * spin_per_rub;
     (a.velocity, a.spin) = (a.velocity - change, a.spin - spin_change);
     (b.velocity, b.spin) = (b.velocity + change, b.spin - spin_change);
 }
@@ -50,6 +83,7 @@ fn direction(offset: Vec2) -> Vec2 {
 
 #[derive(Clone, Copy)]
 struct Contact {
+    granite: &'static Granite,
     pair: [usize; 2],
     normal: Vec2,
     arms: [Vec2; 2],
@@ -60,14 +94,22 @@ struct Contact {
 }
 
 impl Contact {
-    fn new(pair: [usize; 2], bodies: &[Body; SLOTS]) -> Self {
+    fn new(granite: &'static Granite, pair: [usize; 2], bodies: &[Body; SLOTS]) -> Self {
         let [a, b] = pair.map(|slot| bodies[slot].position);
         let normal = direction(b - a);
         let point = ((a + normal * STONE_RADIUS) + (b - normal * STONE_RADIUS)) * 0.5;
         let arms = [point - a, point - b];
-        let contact =
-            Self { pair, normal, arms, rebound: 0.0, normal_impulse: 0.0, tangent_impulse: 0.0 };
-        Self { rebound: (-contact.speed_along(normal, bodies)).max(0.0), ..contact }
+        let contact = Self {
+            granite,
+            pair,
+            normal,
+            arms,
+            rebound: 0.0,
+            normal_impulse: 0.0,
+            tangent_impulse: 0.0,
+        };
+        let closing = -contact.speed_along(normal, bodies);
+        Self { rebound: if closing > granite.bounce_threshold { closing } else { 0.0 }, ..contact }
     }
 
     fn tangent(&self) -> Vec2 {
@@ -82,19 +124,20 @@ impl Contact {
 
     fn mass_along(&self, axis: Vec2) -> f32 {
         let [a, b] = self.arms.map(|arm| arm.cross(axis));
-        1.0 / (INVERSE_MASS + INVERSE_MASS + INVERSE_INERTIA * a * a + INVERSE_INERTIA * b * b)
+        let Granite { inverse_mass: mass, inverse_inertia: inertia, .. } = self.granite;
+        1.0 / (mass + mass + inertia * a * a + inertia * b * b)
     }
 
     fn apply(&self, impulse: Vec2, bodies: &mut [Body; SLOTS]) {
         for ((slot, arm), sign) in self.pair.into_iter().zip(self.arms).zip([-1.0, 1.0]) {
-            bodies[slot].velocity += impulse * (sign * INVERSE_MASS);
-            bodies[slot].spin += sign * INVERSE_INERTIA * arm.cross(impulse);
+            bodies[slot].velocity += impulse * (sign * self.granite.inverse_mass);
+            bodies[slot].spin += sign * self.granite.inverse_inertia * arm.cross(impulse);
         }
     }
 
     fn relax(&mut self, bodies: &mut [Body; SLOTS]) {
         let (normal, tangent) = (self.normal, self.tangent());
-        let limit = FRICTION * self.normal_impulse;
+        let limit = self.granite.friction * self.normal_impulse;
         let wanted =
             self.tangent_impulse - self.mass_along(tangent) * self.speed_along(tangent, bodies);
         let total = wanted.min(limit).max(-limit);
@@ -122,11 +165,11 @@ impl Contacts {
     }
 
     /// Finds the touching pairs among `in_play` and changes their velocities and spins.
-    pub fn resolve(&mut self, bodies: &mut [Body; SLOTS], in_play: u16) {
+    pub fn resolve(&mut self, granite: &'static Granite, bodies: &mut [Body; SLOTS], in_play: u16) {
         let previous = std::mem::take(&mut self.0);
         for a in slots(in_play) {
             for b in slots(in_play).filter(|&b| b > a && bodies[a].touches(&bodies[b])) {
-                let mut contact = Contact::new([a, b], bodies);
+                let mut contact = Contact::new(granite, [a, b], bodies);
                 if let Some(old) = previous.iter().find(|old| old.pair == contact.pair) {
                     contact.normal_impulse = old.normal_impulse;
                     contact.tangent_impulse = old.tangent_impulse;
@@ -139,14 +182,14 @@ impl Contacts {
                 + contact.tangent() * contact.tangent_impulse;
             contact.apply(carried, bodies);
         }
-        for _ in 0..VELOCITY_PASSES {
+        for _ in 0..granite.velocity_passes {
             self.0.iter_mut().for_each(|contact| contact.relax(bodies));
         }
     }
 
     /// Pushes deeply overlapping stones apart.
-    pub fn separate(&self, bodies: &mut [Body; SLOTS]) {
-        for _ in 0..POSITION_PASSES {
+    pub fn separate(&self, granite: &Granite, bodies: &mut [Body; SLOTS]) {
+        for _ in 0..granite.position_passes {
             let mut deepest = 0.0_f32;
             for [a, b] in self.pairs() {
                 let offset = bodies[b].position - bodies[a].position;
@@ -172,15 +215,18 @@ mod tests {
     #[test]
     fn the_closed_form_agrees_with_the_solver() {
         let mut rng = crate::seed::rng(1);
-        for _ in 0..1000 {
+        for granite in [&Granite::FCV1, &Granite::DC1].repeat(1000) {
             let (sin, cos) = rng.random_range(-1.5..1.5_f32).sin_cos();
             let velocity = Vec2::new(0.0, rng.random_range(0.01..4.0));
             let mut a = Body { velocity, spin: rng.random_range(-2.0..2.0), ..Body::default() };
-            let mut b = Body { position: Vec2::new(sin, cos) * 0.2899, ..Body::default() };
+            let mut b = Body {
+                position: Vec2::new(sin, cos) * rng.random_range(0.26..0.29),
+                ..Body::default()
+            };
             let mut bodies = [Body::default(); SLOTS];
             bodies[..2].copy_from_slice(&[a, b]);
-            Contacts::default().resolve(&mut bodies, 0b11);
-            bounce(&mut a, &mut b);
+            Contacts::default().resolve(granite, &mut bodies, 0b11);
+            bounce(granite, &mut a, &mut b);
             for (closed, solved) in [a, b].iter().zip(bodies) {
                 assert!((closed.velocity - solved.velocity).length() < 1e-3);
                 assert!((closed.spin - solved.spin).abs() < 1e-2);

@@ -35,7 +35,8 @@ impl Setup {
         matches!(self, Self::PowerPlayLeft | Self::PowerPlayRight)
     }
 
-    pub(super) fn position(self, chooser: Team, pattern: u8) -> Position {
+    /// The start of the end that `chooser` sets up so.
+    pub fn position(self, chooser: Team, pattern: u8) -> Position {
         let (guard_y, power_play_x) = GUARDS[usize::from(pattern.min(PATTERNS - 1))];
         let (house, guard_x) = match self {
             Self::House | Self::Guard => (Vec2::new(0.0, 38.870), 0.0),

@@ -3,9 +3,9 @@
 use arrayvec::ArrayVec;
 
 use super::board::{SLOTS, slots};
-use super::contact::{Body, Contacts};
+use super::contact::{Body, Contacts, Granite};
 use super::rules::Rest;
-use super::{Board, Edition, Rules, Shot, Vec2, ice};
+use super::{Board, Edition, Rules, Shot, Vec2, dc1, ice};
 
 /// DC3 simulates around the middle of the sheet, which changes the rounding.
 const DC3_ORIGIN: Vec2 = Vec2::new(0.0, 21.0315);
@@ -20,22 +20,48 @@ pub fn simulate_watched(
     board: &Board,
     thrown: usize,
     shot: Shot,
+    watch: impl FnMut(f32, usize, Body),
+) -> Rest {
+    let origin = origin(rules);
+    simulate_from(rules, board, |slot| board.at(slot) - origin, thrown, shot, watch)
+}
+
+fn origin(rules: &Rules) -> Vec2 {
+    match rules.edition {
+        Edition::Dc1 => dc1::ORIGIN,
+        Edition::Dc3 => DC3_ORIGIN,
+        Edition::Dc4 | Edition::Dc4Early => Vec2::ZERO,
+    }
+}
+
+/// `start` gives each stone's place from the reference's own origin.
+pub fn simulate_from(
+    rules: &Rules,
+    board: &Board,
+    start: impl Fn(usize) -> Vec2,
+    thrown: usize,
+    shot: Shot,
     mut watch: impl FnMut(f32, usize, Body),
 ) -> Rest {
-    let origin = if rules.edition == Edition::Dc3 { DC3_ORIGIN } else { Vec2::ZERO };
+    let origin = origin(rules);
     let mut sheet = Sheet {
         rules,
+        granite: if rules.edition == Edition::Dc1 { &Granite::DC1 } else { &Granite::FCV1 },
+        share_of_step: 0.5,
         bodies: [Body::default(); SLOTS],
         in_play: board.in_play | 1 << thrown,
         awake: ArrayVec::from_iter([thrown]),
         touched: 0,
         contacts: Contacts::default(),
     };
-    for (slot, stone) in board.stones() {
-        sheet.bodies[slot].position = stone - origin;
+    let (hack, shot) = match rules.edition {
+        Edition::Dc1 => (dc1::HACK, Shot { spin: dc1::CURL * shot.turn().sign(), ..shot }),
+        _ => (Vec2::ZERO - origin, shot),
+    };
+    for slot in slots(board.in_play) {
+        sheet.bodies[slot].position = start(slot);
     }
-    sheet.bodies[thrown] =
-        Body { position: Vec2::ZERO - origin, velocity: shot.velocity, spin: shot.spin };
+    sheet.bodies[thrown] = Body { position: hack, velocity: shot.velocity, spin: shot.spin };
     for steps in 1u64.. {
         sheet.remove_leavers(origin);
         if sheet.is_at_rest() {
@@ -60,6 +86,9 @@ pub fn simulate_watched(
 
 struct Sheet<'a> {
     rules: &'a Rules,
+    granite: &'static Granite,
+    /// DC1's ice acts for half a step before the first move.
+    share_of_step: f32,
     bodies: [Body; SLOTS],
     in_play: u16,
     /// The stones that the ice acts on, in the order in which they were set in motion.
@@ -83,7 +112,9 @@ impl Sheet<'_> {
             Edition::Dc3 => {
                 body.velocity.length_squared() <= f32::EPSILON && body.spin <= f32::EPSILON
             }
-            Edition::Dc4 | Edition::Dc4Early => body.velocity.length() <= f32::EPSILON,
+            Edition::Dc1 | Edition::Dc4 | Edition::Dc4Early => {
+                body.velocity.length() <= f32::EPSILON
+            }
         })
     }
 
@@ -91,9 +122,14 @@ impl Sheet<'_> {
         if self.rules.edition == Edition::Dc4Early {
             self.glide_with_leak();
         } else {
+            let loss = dc1::DECELERATION * self.rules.step * self.share_of_step;
+            self.share_of_step = 1.0;
             self.awake.retain(|&mut slot| {
                 let body = &mut self.bodies[slot];
-                (body.velocity, body.spin) = glide(body, self.rules.step);
+                (body.velocity, body.spin) = match self.rules.edition {
+                    Edition::Dc1 => dc1::glide(body.velocity, body.spin, loss),
+                    _ => glide(body, self.rules.step),
+                };
                 body.velocity != Vec2::ZERO || body.spin != 0.0
             });
         }
@@ -104,7 +140,7 @@ impl Sheet<'_> {
             let body = &mut self.bodies[slot];
             body.position += body.velocity * self.rules.step;
         }
-        self.contacts.separate(&mut self.bodies);
+        self.contacts.separate(self.granite, &mut self.bodies);
     }
 
     /// DC4-early drops a stopped stone from the list that it is walking, so the stone that moves
@@ -133,7 +169,7 @@ impl Sheet<'_> {
     }
 
     fn collide(&mut self) {
-        self.contacts.resolve(&mut self.bodies, self.in_play);
+        self.contacts.resolve(self.granite, &mut self.bodies, self.in_play);
         for slot in self.contacts.pairs().flatten() {
             self.touched |= 1 << slot;
             if !self.awake.contains(&slot) {

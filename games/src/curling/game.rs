@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Board, Edition, Position, Rules, Setup, Shot, Simulator, Team, Thrower};
-use crate::seed;
+use super::shot::random_errors;
+use super::{Board, Edition, Position, Rules, Setup, Shot, Simulator, Team, Thrower, dc1};
+use crate::seed::{self, Rng};
 
 /// DC3 calls a game drawn after this many ends.
 const MAX_ENDS: usize = 255;
@@ -29,7 +30,7 @@ impl Settings {
             rules,
             ends,
             extra_ends: true,
-            throwers: Default::default(),
+            throwers: [[rules.usual_thrower(); 4]; 2],
             pattern: 2,
             scorer_keeps_hammer,
         }
@@ -43,6 +44,21 @@ impl Settings {
             stone => stone / 2,
         };
         &self.throwers[position.thrower().index()][usize::from(player)]
+    }
+
+    /// The shot that leaves the hand of the position's thrower.
+    #[inline]
+    pub fn release(&self, position: &Position, intended: Shot, rng: &mut Rng) -> Shot {
+        self.release_with(position, intended, random_errors(rng))
+    }
+
+    /// The same for given errors of the speed and the angle, in standard deviations.
+    #[inline]
+    pub fn release_with(&self, position: &Position, intended: Shot, errors: [f32; 2]) -> Shot {
+        match self.rules.edition {
+            Edition::Dc1 => dc1::release(self.thrower(position), intended, errors),
+            _ => self.thrower(position).release_with(intended, errors),
+        }
     }
 
     /// Who has the hammer, or in mixed doubles the choice, after an end in which `holder` had it.
@@ -198,7 +214,7 @@ impl State {
         }
         let stone = 16 * self.end as u64 + u64::from(self.position.shot);
         let mut noise = seed::rng(seed::derive(game_seed, stone));
-        let actual = settings.thrower(&self.position).release(intended, &mut noise);
+        let actual = settings.release(&self.position, intended, &mut noise);
         if !actual.is_playable() {
             return Err(Illegal::Unplayable);
         }
@@ -215,7 +231,7 @@ impl State {
     }
 
     fn finish_end(&mut self, settings: &Settings) {
-        let points = self.position.board.points();
+        let points = settings.rules.points(&self.position.board);
         self.scores.push(points);
         let [first, second] = self.totals();
         let more_ends = settings.extra_ends && first == second && self.scores.len() < MAX_ENDS;

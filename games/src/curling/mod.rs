@@ -1,11 +1,12 @@
-//! Digital curling on FCV1 ice, as DC3 and DC4 play it.
+//! Digital curling: on FCV1 ice as DC3 and DC4 play it, and on the older ice of DC1.
 //!
-//! Metres, seconds and radians. A stone starts at the origin; +y points down the sheet and +x to
+//! Metres, seconds and radians. A stone starts at the origin (in DC1, 2 m further on); +y points down the sheet and +x to
 //! the thrower's right.
 
 pub mod aim;
 mod board;
 mod contact;
+pub mod dc1;
 mod doubles;
 mod exact;
 mod fast;

@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::board::slots;
 use super::sheet::{self, BACK_LINE, HOG_LINE, HOUSE_RADIUS, STONE_RADIUS, TEE, in_house};
-use super::{Board, Position, Shot, Team, Vec2, exact, fast, ice};
+use super::{Board, Position, Shot, Team, Thrower, Vec2, dc1, exact, fast, ice};
 
-/// The server generations share the ice but differ at the sheet's edges.
+/// The server generations. Those after DC1 share the ice but differ at the sheet's edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Edition {
@@ -16,6 +16,7 @@ pub enum Edition {
     Dc4,
     /// The DC4 build of February 2026.
     Dc4Early,
+    Dc1,
 }
 
 impl FromStr for Edition {
@@ -23,10 +24,11 @@ impl FromStr for Edition {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         match text.to_lowercase().as_str() {
+            "dc1" => Ok(Self::Dc1),
             "dc3" => Ok(Self::Dc3),
             "dc4" | "dc4-late" => Ok(Self::Dc4),
             "dc4-early" => Ok(Self::Dc4Early),
-            _ => Err("expected dc4, dc4-early or dc3"),
+            _ => Err("expected dc4, dc4-early, dc3 or dc1"),
         }
     }
 }
@@ -78,6 +80,31 @@ impl Rules {
         Self { edition, guard, sheet_width: sheet::WIDTH, step: ice::STEP }
     }
 
+    /// The noise of a server that states none.
+    pub fn usual_thrower(&self) -> Thrower {
+        if self.edition == Edition::Dc1 { dc1::usual_thrower() } else { Thrower::default() }
+    }
+
+    /// How many times faster than on today's ice a stone must leave to slide as far.
+    #[inline]
+    pub fn pace(&self) -> f32 {
+        if self.edition == Edition::Dc1 { 12.3 } else { 1.0 }
+    }
+
+    /// Each team's points if the end stopped now.
+    #[inline]
+    pub fn points(&self, board: &Board) -> [u8; 2] {
+        let dc1 = self.edition == Edition::Dc1;
+        board.points_within(if dc1 { dc1::SCORING_RADIUS } else { sheet::SCORING_RADIUS })
+    }
+
+    /// `team`'s points less the opponent's if the end stopped now.
+    #[inline]
+    pub fn score(&self, board: &Board, team: Team) -> i8 {
+        let points = self.points(board);
+        points[team.index()] as i8 - points[team.other().index()] as i8
+    }
+
     #[inline]
     pub fn is_doubles(&self) -> bool {
         self.guard == GuardRule::MixedDoubles
@@ -109,6 +136,18 @@ impl Rules {
             None
         };
         let rest = quick.unwrap_or_else(|| exact::simulate(self, board, slot, shot));
+        self.judge(&rest, board, slot, thrown_before)
+    }
+
+    /// Applies the rules to where the stones stopped.
+    #[inline]
+    pub(super) fn judge(
+        &self,
+        rest: &Rest,
+        board: &Board,
+        slot: usize,
+        thrown_before: u8,
+    ) -> Delivery {
         let mut after = rest.board;
         let untouched_throw = 1 << slot & !rest.touched;
         slots(self.out_at_rest(&after, untouched_throw)).for_each(|out| after.remove(out));
@@ -147,6 +186,7 @@ impl Rules {
     pub(super) fn removes_at_once(&self, stone: Vec2) -> bool {
         stone.x.abs() >= self.side_limit()
             || self.edition == Edition::Dc3 && stone.y >= BACK_LINE + STONE_RADIUS
+            || self.edition == Edition::Dc1 && stone.y >= dc1::BACK_LINE + STONE_RADIUS
     }
 
     /// The slots to clear when all has stopped.
@@ -154,17 +194,21 @@ impl Rules {
     fn out_at_rest(&self, board: &Board, untouched_throw: u16) -> u16 {
         let margin = if self.edition == Edition::Dc4Early { 0.0 } else { STONE_RADIUS };
         let hog_applies_to = if self.edition == Edition::Dc4 { untouched_throw } else { u16::MAX };
+        let (hog, back) = match self.edition {
+            Edition::Dc1 => (dc1::HOG_LINE, dc1::BACK_LINE),
+            _ => (HOG_LINE, BACK_LINE),
+        };
         let (side, mut out) = (self.side_limit(), 0);
         for (slot, stone) in board.stones() {
-            let short = (stone.y <= HOG_LINE + margin) & (hog_applies_to >> slot & 1 == 1);
-            out |=
-                u16::from(short | (stone.y > BACK_LINE + margin) | (stone.x.abs() > side)) << slot;
+            let short = (stone.y <= hog + margin) & (hog_applies_to >> slot & 1 == 1);
+            out |= u16::from(short | (stone.y > back + margin) | (stone.x.abs() > side)) << slot;
         }
         out
     }
 
+    /// For how many stones of an end the guard rule holds.
     #[inline]
-    fn guarded_shots(&self) -> u8 {
+    pub fn guarded_shots(&self) -> u8 {
         match self.guard {
             GuardRule::MixedDoubles => 3,
             GuardRule::FourRock => 4,
@@ -181,6 +225,10 @@ impl Rules {
             (GuardRule::NoTick, Edition::Dc4Early) => ticked && before.y < TEE.y - HOUSE_RADIUS,
             (_, Edition::Dc4Early) => {
                 out && before.y < TEE.y && (before - TEE).length() > HOUSE_RADIUS
+            }
+            (_, Edition::Dc1) => {
+                let outside = (before - TEE).length() >= dc1::HOUSE_RADIUS + STONE_RADIUS;
+                out && !own && outside && before.y < TEE.y - STONE_RADIUS
             }
             (guard, edition) => {
                 let front = if edition == Edition::Dc3 { TEE.y - STONE_RADIUS } else { TEE.y };

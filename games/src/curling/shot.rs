@@ -83,7 +83,12 @@ impl Thrower {
     /// The shot that leaves the hand. The cap comes before the noise.
     #[inline]
     pub fn release(&self, intended: Shot, rng: &mut Rng) -> Shot {
-        let [speed_error, angle_error]: [f32; 2] = [(); 2].map(|()| rng.sample(StandardNormal));
+        self.release_with(intended, random_errors(rng))
+    }
+
+    /// The same for given errors, in standard deviations.
+    #[inline]
+    pub fn release_with(&self, intended: Shot, [speed_error, angle_error]: [f32; 2]) -> Shot {
         let speed = intended.velocity.length();
         let direction =
             if speed > 1e-6 { intended.velocity * speed.recip() } else { Vec2::new(1.0, 0.0) };
@@ -91,6 +96,11 @@ impl Thrower {
         let (sin, cos) = (angle_error * self.angle_noise).sin_cos();
         Shot { velocity: direction.turned(Vec2::new(cos, sin)) * speed, ..intended }
     }
+}
+
+#[inline]
+pub(super) fn random_errors(rng: &mut Rng) -> [f32; 2] {
+    [(); 2].map(|()| rng.sample(StandardNormal))
 }
 
 #[cfg(test)]

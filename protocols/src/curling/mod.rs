@@ -1,7 +1,8 @@
-//! Digital curling's two live protocols, each as client and as referee.
+//! Digital curling's three protocols, each as client and as referee.
 
 pub mod dc3;
 pub mod dc4;
+pub mod dcp;
 mod event;
 mod table;
 mod wire;

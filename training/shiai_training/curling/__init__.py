@@ -1,3 +1,3 @@
-from . import qnet
+from . import best, qnet, study
 
-RECIPES = {"qnet": qnet.train}
+RECIPES = {"best": best.train, "qnet": qnet.train, "study": study.train}

@@ -28,18 +28,25 @@ class Batches:
         self._order = torch.randperm(len(counts), generator=shuffle)
 
     def at(self, step: int) -> tuple[dict[str, torch.Tensor], torch.Tensor]:
-        """The net's inputs, and the score class of each shot."""
+        """The net's inputs, and for each shot its score's class or the chances of all classes."""
         visit, place = divmod(step, self._per_shard)
         if visit != self._visit:
             self._open(visit)
         boards = self._order[place * self._size : (place + 1) * self._size]
         tensors, device = self.shard.tensors, self._run.device
-        planes = tensors["empty_planes"].repeat(self._size, 1, 1, 1)
+        if "scores" in tensors:
+            return self.inputs(boards), tensors["scores"][boards].long().to(device)
+        chances = tensors["chances"][boards].to(device, torch.float32)
+        return self.inputs(boards), chances / chances.sum(-1, keepdim=True)
+
+    def inputs(self, boards: torch.Tensor) -> dict[str, torch.Tensor]:
+        """For these boards of the open shard."""
+        tensors, device = self.shard.tensors, self._run.device
+        planes = tensors["empty_planes"].repeat(len(boards), 1, 1, 1)
         for image, board in zip(planes.flatten(1), boards.tolist(), strict=True):
             image.index_add_(0, self._indices[board], self._values[board])
-        inputs = {
+        return {
             "planes": planes.to(device, memory_format=torch.channels_last),
             "shots_left": tensors["shots_left"][boards].to(device),
             "velocities": tensors["velocities"][boards].to(device),
         }
-        return inputs, tensors["scores"][boards].long().to(device)

@@ -18,6 +18,8 @@ class Shape:
     # Each stage is two convolutions, with pooling between stages.
     channels: tuple[int, ...]
     hidden: int
+    # The board also multiplies the shot's features, which a small net learns from far sooner.
+    gated: bool = False
 
 
 class QNet(nn.Module):
@@ -39,14 +41,18 @@ class QNet(nn.Module):
             nn.ReLU(),
             nn.Linear(shape.hidden, TURNS * SCORES),
         )
+        self.gate = nn.Linear(features + shots_left, shape.hidden) if shape.gated else None
 
     def logits(
         self, planes: torch.Tensor, shots_left: torch.Tensor, velocities: torch.Tensor
     ) -> torch.Tensor:
-        board = self.from_board(torch.cat([self.trunk(planes), shots_left], dim=1))
+        seen = torch.cat([self.trunk(planes), shots_left], dim=1)
+        board = self.from_board(seen)
         # Not a matrix product, which would run in half precision and blur the phases.
         phases = velocities[..., :1] * self.waves[0] + velocities[..., 1:] * self.waves[1]
         shots = self.from_shot(torch.cat([velocities, phases.sin(), phases.cos()], dim=2))
+        if self.gate is not None:
+            shots = shots + shots.relu() * self.gate(seen)[:, None]
         logits: torch.Tensor = self.head(board[:, None] + shots).unflatten(2, (TURNS, SCORES))
         return logits
 
@@ -54,6 +60,10 @@ class QNet(nn.Module):
         self, planes: torch.Tensor, shots_left: torch.Tensor, velocities: torch.Tensor
     ) -> torch.Tensor:
         return self.logits(planes, shots_left, velocities).softmax(dim=3)
+
+
+def expected_score(chances: torch.Tensor) -> torch.Tensor:
+    return (chances * (torch.arange(SCORES, device=chances.device) - SCORES // 2)).sum(-1)
 
 
 def _trunk(shape: Shape, planes: int) -> nn.Sequential:

@@ -3,9 +3,9 @@
 use shiai_games::curling::sheet::{
     BACK_LINE, HOG_LINE, STONE_DIAMETER, STONE_RADIUS, TEE, WIDTH, in_house,
 };
-use shiai_games::curling::{Position, Team, Vec2};
+use shiai_games::curling::{Position, Rules, Team, Vec2};
 
-use crate::curling::random::{FORWARD, MAX_SIDEWAYS};
+use crate::curling::random::ActionBox;
 
 pub const PLANES: usize = 11;
 pub const MAX_SHOTS_LEFT: usize = 16;
@@ -116,9 +116,9 @@ pub fn shots_left(count: u8) -> [f32; MAX_SHOTS_LEFT] {
 }
 
 /// A velocity of the action box's right half, scaled to [−1, 1]. The left half is its mirror image.
-pub fn velocity(velocity: Vec2) -> [f32; 2] {
-    let [slowest, fastest] = FORWARD;
-    [velocity.x.abs() / MAX_SIDEWAYS, (velocity.y - slowest) / (fastest - slowest)]
+pub fn velocity(rules: &Rules, velocity: Vec2) -> [f32; 2] {
+    let ActionBox { sideways, forward: [slowest, fastest] } = ActionBox::of(rules);
+    [velocity.x.abs() / sideways, (velocity.y - slowest) / (fastest - slowest)]
         .map(|unit| 2.0 * unit - 1.0)
 }
 

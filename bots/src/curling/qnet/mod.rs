@@ -4,14 +4,15 @@
 mod features;
 mod samples;
 
-use shiai_games::curling::{Position, Settings, Shot, Turn, Vec2};
+use shiai_games::curling::{Position, Rules, Settings, Shot, Team, Turn, Vec2};
 use shiai_games::seed::Rng;
 use shiai_models::{Contract, Model, ModelError, Tensor};
 
 pub use self::features::Grid;
 use self::features::{MAX_SHOTS_LEFT, PLANES};
-pub use self::samples::Sample;
-use super::{end, random};
+pub use self::samples::{Evaluation, Labels, Sample};
+use super::end;
+use super::random::ActionBox;
 
 /// Scores from −7 to 7 for the thrower; an eight counts as seven.
 const MAX_SCORE: i8 = 7;
@@ -29,7 +30,7 @@ pub const CONTRACT: Contract = Contract {
     outputs: &[("scores", &[None, None, Some(2), Some(SCORES)])],
 };
 
-pub(super) struct QNet {
+pub struct QNet {
     model: Model,
     grid: Grid,
     empty_planes: Vec<f32>,
@@ -49,12 +50,24 @@ impl QNet {
         };
         let net = Self { model, grid, empty_planes: grid.empty_planes() };
         // A net that cannot run should fail now, not in a game.
-        net.evaluate(&Position::empty(shiai_games::curling::Team::Team1), 1, &[Vec2::ZERO; 2])?;
+        net.evaluate(&Position::empty(Team::Team1), 1, vec![0.0; 4])?;
         Ok(net)
     }
 
+    /// The greedy policy: the best of `count` random velocities, with both turns.
+    pub(super) fn best_shot(
+        &self,
+        settings: &Settings,
+        position: &Position,
+        count: usize,
+        rng: &mut Rng,
+    ) -> Result<Shot, ModelError> {
+        let rated = self.rate_random_shots(settings, position, count.max(1), rng)?;
+        Ok(rated.iter().fold(rated[0], |best, &next| if next.1 >= best.1 { next } else { best }).0)
+    }
+
     /// `count` random velocities with both turns, and each shot's expected points for the thrower.
-    pub fn rate_random_shots(
+    pub(super) fn rate_random_shots(
         &self,
         settings: &Settings,
         position: &Position,
@@ -62,8 +75,11 @@ impl QNet {
         rng: &mut Rng,
     ) -> Result<Vec<(Shot, f32)>, ModelError> {
         let half = count.div_ceil(2);
-        let velocities: Vec<_> = (0..2 * half).map(|_| rightward_velocity(rng)).collect();
-        let points = self.evaluate(position, end::shots_left(settings, position), &velocities)?;
+        let velocities: Vec<_> =
+            (0..2 * half).map(|_| rightward_velocity(&settings.rules, rng)).collect();
+        let scaled = velocities.iter().flat_map(|&each| features::velocity(&settings.rules, each));
+        let points =
+            self.evaluate(position, end::shots_left(settings, position), scaled.collect())?;
         let shots = velocities.iter().enumerate().flat_map(|(index, &velocity)| {
             let shots = Turn::BOTH.map(|turn| Shot::new(velocity, turn));
             if index < half { shots } else { shots.map(Shot::mirrored) }
@@ -77,7 +93,7 @@ impl QNet {
         &self,
         position: &Position,
         shots_left: u8,
-        velocities: &[Vec2],
+        scaled_velocities: Vec<f32>,
     ) -> Result<Vec<f32>, ModelError> {
         let mut planes = self.empty_planes.repeat(2);
         for (image, mirrored) in planes.chunks_mut(self.empty_planes.len()).zip([false, true]) {
@@ -85,17 +101,17 @@ impl QNet {
                 image[index] += share;
             }
         }
-        let scaled = velocities.iter().copied().flat_map(features::velocity).collect();
+        let shots = scaled_velocities.len();
         let outputs = self.model.run(vec![
             Tensor::new([&[2], &self.grid.shape()[..]].concat(), planes),
             Tensor::new([2, MAX_SHOTS_LEFT], features::shots_left(shots_left).repeat(2)),
-            Tensor::new([2, velocities.len() / 2, 2], scaled),
+            Tensor::new([2, shots / 4, 2], scaled_velocities),
         ])?;
         let expectation = |chances: &[f32]| {
             chances.iter().zip(-MAX_SCORE..).map(|(p, score)| p * f32::from(score)).sum()
         };
         let points: Vec<f32> = outputs[0].data.chunks(SCORES).map(expectation).collect();
-        if points.len() != 2 * velocities.len() || !points.iter().all(|points| points.is_finite()) {
+        if points.len() != shots || !points.iter().all(|points| points.is_finite()) {
             let cause = "it did not give finite scores for every shot".into();
             return Err(ModelError::Run { model: self.model.label().into(), cause });
         }
@@ -103,7 +119,7 @@ impl QNet {
     }
 }
 
-fn rightward_velocity(rng: &mut Rng) -> Vec2 {
-    let Vec2 { x, y } = random::velocity(rng);
+fn rightward_velocity(rules: &Rules, rng: &mut Rng) -> Vec2 {
+    let Vec2 { x, y } = ActionBox::of(rules).velocity(rng);
     Vec2::new(x.abs(), y)
 }

@@ -116,7 +116,7 @@ impl Walker<'_> {
             );
         }
         if wants_more {
-            let released = self.settings.thrower(position).release(arm.shot, &mut self.rng);
+            let released = self.settings.release(position, arm.shot, &mut self.rng);
             arm.outcomes.push((released, Node::default()));
         }
         let index = if wants_more { stored } else { arm.own.visits as usize % stored };

@@ -7,10 +7,6 @@ use crate::curling::board::SLOTS;
 use crate::curling::sheet::{BACK_LINE, STONE_DIAMETER};
 use crate::curling::{Board, Vec2};
 
-/// Bounds how much a lone stone's curl can add to its present acceleration, in metres a step².
-const CURL_MARGIN: f32 = 0.006e-6;
-/// Bounds the acceleration between two moving stones.
-const PAIR_ACCELERATION: f32 = 0.39e-6;
 /// No stone comes back into play from behind this line.
 const FAR_END: f32 = BACK_LINE + 2.0;
 
@@ -46,9 +42,9 @@ pub fn contact(table: &Table, a: &Motion, b: &Motion, mut time: f32, horizon: f3
             return time;
         }
         let acceleration = if time < a.stops_at.min(b.stops_at) {
-            PAIR_ACCELERATION
+            table.ice.pair_acceleration
         } else {
-            (here.acceleration - there.acceleration).dot(normal) + CURL_MARGIN
+            (here.acceleration - there.acceleration).dot(normal) + table.ice.curl_margin
         };
         time += safe_jump(gap.max(0.0), closing, acceleration);
     }
@@ -60,7 +56,7 @@ pub fn contact(table: &Table, a: &Motion, b: &Motion, mut time: f32, horizon: f3
 pub fn before_line(table: &Table, motion: &Motion, y: f32) -> f32 {
     let start = motion.at(table, 0.0);
     let gap = (y - start.position.y).max(0.0);
-    safe_jump(gap, start.velocity.y, start.acceleration.y + CURL_MARGIN) - 1.0
+    safe_jump(gap, start.velocity.y, start.acceleration.y + table.ice.curl_margin) - 1.0
 }
 
 /// The step at which a stone crosses a side line that it would curl back from.
@@ -89,7 +85,7 @@ pub fn side_exit(
             break;
         }
         // A curl that is still to come only helps, so none is counted on.
-        time += safe_jump(gap, closing, 0.0).max(64.0);
+        time += safe_jump(gap, closing, 0.0).max(table.ice.stride);
     }
     NEVER
 }

@@ -7,33 +7,35 @@ pub(super) mod table;
 use arrayvec::ArrayVec;
 
 use self::motion::{Motion, NEVER};
-use self::table::{MAX_SPEED, TABLE, Table};
+use self::table::Table;
 use super::board::{SLOTS, slots};
 use super::contact::{Body, bounce};
 use super::rules::Rest;
 use super::sheet::STONE_DIAMETER;
-use super::{Board, Edition, Rules, Shot, Vec2, ice};
+use super::{Board, Edition, Rules, Shot, dc1, ice};
 
 const MAX_EVENTS: usize = 200;
 
 /// `None` for what the table does not cover: a shot near its top speed, a spin that could add
 /// much speed in a collision, or a pile-up that does not end.
 pub fn simulate(rules: &Rules, board: &Board, thrown: usize, shot: Shot) -> Option<Rest> {
-    let speed = shot.velocity.length();
-    if !(speed > 0.01 && speed < MAX_SPEED - 1.0 && shot.spin.abs() < 5.0) {
+    let (table, speed) = (Table::of(rules.edition), shot.velocity.length());
+    if !(speed > 0.01 && speed < table.ice.top_speed && shot.spin.abs() < 5.0) {
         return None;
     }
-    let mut sheet = Sheet {
-        rules,
-        table: &TABLE,
-        board: *board,
-        movers: ArrayVec::new(),
-        moved: 0,
-        touched: 0,
-    };
+    let mut sheet =
+        Sheet { rules, table, board: *board, movers: ArrayVec::new(), moved: 0, touched: 0 };
     // The ice acts once before the first move.
-    let velocity = shot.velocity * (1.0 - ice::deceleration(speed) * ice::STEP / speed);
-    sheet.push(thrown, &Body { position: Vec2::ZERO, velocity, spin: shot.spin }, 0.0);
+    let (velocity, spin) = if rules.edition == Edition::Dc1 {
+        dc1::glide(
+            shot.velocity,
+            dc1::CURL * shot.turn().sign(),
+            dc1::DECELERATION * table.ice.first_step,
+        )
+    } else {
+        (shot.velocity * (1.0 - ice::deceleration(speed) * ice::STEP / speed), shot.spin)
+    };
+    sheet.push(thrown, &Body { position: table.ice.hack, velocity, spin }, 0.0);
     let front = slots(board.in_play).map(|slot| board.ys[slot]).fold(f32::MAX, f32::min);
     if board.in_play != 0 {
         sheet.predict(
@@ -94,7 +96,7 @@ impl Sheet<'_> {
     fn collide(&mut self, a: usize, b: usize, now: f32) {
         match [a, b].map(|slot| self.body_in_play(slot, now)) {
             [Some(mut first), Some(mut second)] => {
-                bounce(&mut first, &mut second);
+                bounce(self.table.ice.granite, &mut first, &mut second);
                 self.push(a, &first, now);
                 self.push(b, &second, now);
                 self.touched |= 1 << a | 1 << b;
@@ -135,8 +137,11 @@ impl Sheet<'_> {
         let Some(mover) = self.movers.iter().find(|mover| mover.slot == slot) else {
             return Some(Body { position, ..Body::default() });
         };
-        let frozen_at_rest = self.rules.edition == Edition::Dc4Early;
-        let rest_decay = if frozen_at_rest { 0.0 } else { ice::spin_decay(0.0) * ice::STEP };
+        let rest_decay = match self.rules.edition {
+            Edition::Dc1 => 1e3,
+            Edition::Dc3 | Edition::Dc4 => ice::spin_decay(0.0) * ice::STEP,
+            Edition::Dc4Early => 0.0,
+        };
         let body = mover.motion.body_at(self.table, time, rest_decay);
         (time < mover.exits_at && !self.rules.removes_at_once(body.position)).then_some(body)
     }

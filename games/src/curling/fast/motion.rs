@@ -105,7 +105,7 @@ impl Motion {
         self.straight.origin
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, table: &Table, time: f32) -> Point {
         if time < self.straight_from {
             self.curved.at(&table.curved, self.stops_at - time)

@@ -1,0 +1,11 @@
+//! DCP, the protocol of DC1: words in short messages, over TCP or standard I/O.
+
+mod client;
+mod link;
+mod message;
+mod referee;
+mod transport;
+
+pub use self::client::Client;
+pub use self::link::Link;
+pub use self::transport::{Entrant, Host, play, referee};
