@@ -9,6 +9,7 @@ use crate::flags::cores;
 use crate::output::{print, print_json};
 
 #[derive(clap::Args)]
+#[command(after_help = "Example: shiai doctor --json")]
 pub struct Args {
     /// Print the findings as JSON
     #[arg(long)]

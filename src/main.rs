@@ -1,6 +1,8 @@
 //! The `shiai` command: wiring only.
 
+mod address;
 mod arena;
+mod completions;
 mod curling;
 mod doctor;
 mod engarde;
@@ -13,6 +15,7 @@ mod output;
 mod outside;
 mod probe;
 mod record;
+mod rescue;
 mod secret;
 mod shard;
 mod view;
@@ -27,7 +30,7 @@ use crate::view::Watch;
 
 /// Bots that play over each game's real protocol
 #[derive(Parser)]
-#[command(version)]
+#[command(version, after_help = "Example: shiai curling play")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,21 +43,23 @@ struct Cli {
 #[allow(clippy::large_enum_variant, reason = "there is only ever one")]
 enum Command {
     /// Digital curling
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example: shiai curling play")]
     Curling(curling::Command),
     /// Riichi mahjong
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example: shiai mahjong play")]
     Mahjong(mahjong::Command),
     /// Go
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example: shiai go gtp")]
     Go(go::Command),
     /// En Garde
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example: shiai engarde play")]
     Engarde(engarde::Command),
     /// Open games in the browser
     View(view::Args),
     /// Show which runtime, devices and nets were found, and how to get more speed
     Doctor(doctor::Args),
+    /// Print a script that completes shiai's commands in a shell
+    Completions(completions::Args),
     /// For the training package: compare a net's outputs with expected ones
     #[command(hide = true)]
     Probe(probe::Args),
@@ -64,6 +69,8 @@ fn main() -> ExitCode {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     start_logging(cli.verbose);
+    // The usual limit of 1,024 open files is too few for a busy referee. Failing leaves it as it was.
+    let _ = rlimit::increase_nofile_limit(1 << 16);
     let watch = match RunFlags::watch_port(&matches).map(Watch::start).transpose() {
         Ok(watch) => watch,
         Err(error) => return failure::report(&error),
@@ -82,6 +89,7 @@ fn run(command: Command) -> anyhow::Result<()> {
         Command::Engarde(command) => engarde::run(command),
         Command::View(args) => view::run(&args),
         Command::Doctor(args) => doctor::run(&args),
+        Command::Completions(args) => completions::run(&args, Cli::command()),
         Command::Probe(args) => probe::run(&args),
     }
 }
@@ -93,4 +101,29 @@ fn start_logging(verbose: u8) {
     let ours = Targets::new().with_target("shiai", level);
     let lines = fmt::layer().with_writer(std::io::stderr).without_time().with_target(false);
     tracing_subscriber::registry().with(lines).with(ours).init();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check_examples(command: &clap::Command) {
+        let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+        let examples: Vec<_> =
+            help.lines().filter_map(|line| Some(&line[line.find("shiai ")?..])).collect();
+        assert!(!examples.is_empty(), "{} has no example", command.get_name());
+        for example in examples {
+            let words = shlex::split(example).unwrap().into_iter();
+            let words = words.take_while(|word| !["<", ">", "|"].contains(&word.as_str()));
+            Cli::try_parse_from(words)
+                .map(drop)
+                .unwrap_or_else(|error| panic!("{example}: {error}"));
+        }
+        command.get_subcommands().filter(|it| !it.is_hide_set()).for_each(check_examples);
+    }
+
+    #[test]
+    fn every_help_has_examples_that_parse() {
+        check_examples(&Cli::command());
+    }
 }

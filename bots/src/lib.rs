@@ -11,4 +11,4 @@ mod spec;
 
 pub use clock::Budget;
 pub use limit::{Limit, Stop};
-pub use spec::{BotError, BotSpec, Options, Resources};
+pub use spec::{BotError, BotSpec, Options, Resources, nearest};

@@ -51,8 +51,19 @@ impl BotSpec {
 
     /// The error for a name that is not among `known`.
     pub fn unknown(&self, known: &[&str]) -> BotError {
-        BotError::Usage(format!("unknown bot {:?}; the bots are {}", self.name, known.join(", ")))
+        let (name, hint) = (&self.name, hint(&self.name, known));
+        BotError::Usage(format!("unknown bot {name:?}{hint}; the bots are {}", known.join(", ")))
     }
+}
+
+/// The name that `typed` is a slip for, if any.
+pub fn nearest<'a>(typed: &str, names: &[&'a str]) -> Option<&'a str> {
+    let slips = |name: &&str| strsim::osa_distance(&typed.to_lowercase(), name);
+    names.iter().copied().filter(|name| slips(name) <= name.len().div_ceil(4)).min_by_key(slips)
+}
+
+fn hint(typed: &str, names: &[&str]) -> String {
+    nearest(typed, names).map(|name| format!(" (did you mean {name}?)")).unwrap_or_default()
 }
 
 impl FromStr for BotSpec {
@@ -103,8 +114,8 @@ impl Options {
     /// Refuses any option that was not taken.
     pub fn finish(self) -> Result<(), BotError> {
         let Some((key, _)) = self.given.first() else { return Ok(()) };
-        let known = self.known.join(", ");
-        Err(BotError::Usage(format!("bot {} has no option {key:?}; it has {known}", self.bot)))
+        let (bot, hint, known) = (self.bot, hint(key, &self.known), self.known.join(", "));
+        Err(BotError::Usage(format!("bot {bot} has no option {key:?}{hint}; it has {known}")))
     }
 }
 
@@ -178,11 +189,20 @@ mod tests {
 
     #[test]
     fn bad_options_are_named() {
-        for (text, cause) in
-            [("best:thnk=1", "thnk"), ("best:think=nan", "seconds"), ("best:think", "key=value")]
-        {
+        for (text, cause) in [
+            ("best:thnk=1", "mean think?"),
+            ("best:think=nan", "seconds"),
+            ("best:think", "key=value"),
+        ] {
             assert!(resources(text).unwrap_err().to_string().contains(cause), "{text}");
         }
+    }
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        let names = ["best", "basic", "random"];
+        let meant = ["bset", "Basics", "radnon", "rule"].map(|typed| nearest(typed, &names));
+        assert_eq!(meant, [Some("best"), Some("basic"), Some("random"), None]);
     }
 
     #[test]

@@ -55,11 +55,17 @@ impl Splitter {
 pub struct LineReader<R> {
     source: R,
     splitter: Splitter,
+    was_cut: bool,
 }
 
 impl<R: AsyncRead + Unpin> LineReader<R> {
     pub fn new(source: R, max_line_bytes: usize) -> Self {
-        Self { source, splitter: Splitter::new(max_line_bytes) }
+        Self { source, splitter: Splitter::new(max_line_bytes), was_cut: false }
+    }
+
+    /// Whether the peer closed before it ended the last line, which may then be only a part.
+    pub fn was_cut(&self) -> bool {
+        self.was_cut
     }
 
     /// The next line that is not blank, or `None` once the peer has closed. Safe to cancel.
@@ -73,7 +79,10 @@ impl<R: AsyncRead + Unpin> LineReader<R> {
             }
             match self.source.read(&mut chunk).await? {
                 0 if self.splitter.start == self.splitter.buffer.len() => return Ok(None),
-                0 => self.splitter.push(b"\n"),
+                0 => {
+                    self.was_cut = true;
+                    self.splitter.push(b"\n");
+                }
                 count => self.splitter.push(&chunk[..count]),
             }
         }

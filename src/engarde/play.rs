@@ -7,13 +7,12 @@ use serde_json::json;
 use shiai_bots::engarde::Player;
 use shiai_bots::{BotSpec, Resources};
 use shiai_protocols::engarde::{DEFAULT_PORT, Finish};
-use url::Url;
 
 use super::hosted::{Entrant, Hosted};
 use super::log::{Log, finish_line};
 use super::seat::Seat;
 use super::terminal::{self, Detail};
-use crate::failure::usage;
+use crate::address::{endpoint, parse_url};
 use crate::flags::{BotFlags, RunFlags};
 use crate::output::{print, print_json};
 
@@ -51,7 +50,10 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (seat, finish) = match &args.url {
-        Some(url) => on_server(args, &address(url)?)?,
+        Some(url) => {
+            let url = parse_url(url, &["tcp://HOST:PORT"])?;
+            on_server(args, &endpoint(&url, Some(DEFAULT_PORT))?)?
+        }
         None => (args.seat.into(), on_own_referee(args)?),
     };
     let result =
@@ -113,11 +115,4 @@ fn on_own_referee(args: &Args) -> Result<Finish> {
         let _ = terminal::show(&event, detail);
     });
     log.close(finish)
-}
-
-fn address(url: &str) -> Result<String> {
-    let parsed = Url::parse(url).ok().filter(|url| url.scheme() == "tcp");
-    let address = parsed
-        .and_then(|url| Some(format!("{}:{}", url.host()?, url.port().unwrap_or(DEFAULT_PORT))));
-    address.ok_or_else(|| usage(format!("the URL must look like tcp://HOST:PORT, not {url:?}")))
 }

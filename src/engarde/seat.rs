@@ -9,6 +9,7 @@ use shiai_protocols::engarde::{Client, Connection, Event, Finish, Step};
 
 use super::log::Log;
 use super::terminal::{self, Detail};
+use crate::rescue::survive;
 
 const GREETING_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -84,7 +85,11 @@ impl Seat {
         let Some(bot) = &mut self.bot else {
             return Ok(Decision { action: terminal::ask(seat, view)?, ratings: [None; SLOTS] });
         };
-        let mut decision = bot.decide(view)?;
+        let plain = || {
+            let action = view.board.actions(view.hand).next().context("there is no legal play")?;
+            anyhow::Ok(Decision { action, ratings: [None; SLOTS] })
+        };
+        let mut decision = survive(|| Ok(bot.decide(view)?)).unwrap_or_else(plain)?;
         if refused.contains(&decision.action) {
             let rating = |action: &Action| decision.ratings[action.slot()].unwrap_or(f32::MIN);
             let untried = view.board.actions(view.hand).filter(|action| !refused.contains(action));

@@ -1,6 +1,5 @@
 //! `shiai engarde serve`.
 
-use std::net::IpAddr;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
@@ -13,15 +12,19 @@ use tokio::task::JoinSet;
 
 use super::log::{Log, finish_line};
 use super::terminal;
+use crate::address::Listen;
 use crate::flags::RunFlags;
 use crate::output::{print, print_json};
+
+/// Seats are given out in turn, so a client that stays silent would hold up all later games.
+const TIME_TO_JOIN: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai engarde serve --points 20 --clock 5 --record games")]
 pub struct Args {
-    /// HOST or HOST:PORT; port 0 picks a free one
+    /// HOST, PORT or HOST:PORT; port 0 picks a free one
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:12052")]
-    listen: String,
+    listen: Listen,
     /// A game ends when the scores add up to this
     #[arg(long, default_value_t = super::USUAL_POINTS, value_parser = super::points_parser())]
     points: u32,
@@ -41,14 +44,9 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 async fn serve(args: &Args) -> Result<()> {
-    let bare_host = args.listen.parse::<IpAddr>().is_ok() || !args.listen.contains(':');
-    let listener = match bare_host {
-        true => TcpListener::bind((&*args.listen, DEFAULT_PORT)).await,
-        false => TcpListener::bind(&args.listen).await,
-    };
-    let listener = listener.with_context(|| {
-        format!("cannot listen on {}; choose another with --listen", args.listen)
-    })?;
+    let address = args.listen.or_port(DEFAULT_PORT);
+    let listener = (TcpListener::bind(address).await)
+        .with_context(|| format!("cannot listen on {address}; choose another with --listen"))?;
     let url = format!("tcp://{}", listener.local_addr()?);
     match args.run.json {
         true => print_json(&serde_json::json!({ "url": url, "seed": args.run.seed }))?,
@@ -56,7 +54,11 @@ async fn serve(args: &Args) -> Result<()> {
     }
     let seed_of =
         |number| if number == 0 { args.run.seed } else { seed::derive(!args.run.seed, number) };
-    let table_for = |number| Table::new(Game::new(seed_of(number), args.points), args.clock);
+    let table_for = |number| {
+        let mut table = Table::new(Game::new(seed_of(number), args.points), args.clock);
+        table.time_to_join = (number + 1 < args.games).then_some(TIME_TO_JOIN);
+        table
+    };
     let (mut games, mut begun, mut table) = (JoinSet::new(), 0, table_for(0));
     let mut vanished = None;
     while begun < args.games || !games.is_empty() {

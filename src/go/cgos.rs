@@ -9,12 +9,15 @@ use shiai_bots::go::Bot;
 use shiai_games::go::analysis::Query;
 use shiai_games::go::{Clock, sgf};
 use shiai_protocols::go::cgos::{Client, Event, QUIT, READY};
+use shiai_protocols::go::gtp::Host;
 use shiai_protocols::lines::{self, TcpLines};
 use tokio::runtime::Runtime;
 
+use super::host::{BotHost, Signals};
 use super::play::print_result;
 use crate::flags::RunFlags;
 use crate::record::Record;
+use crate::rescue::survive;
 
 const MAX_LINE_BYTES: usize = 1 << 16;
 /// Longer than any player's clock, and than the wait for a round.
@@ -31,7 +34,7 @@ pub struct Visit<'a> {
     /// With the id of its game.
     record: Option<(String, Record)>,
     finished: u64,
-    /// Since the server last got as far as a game. `None` if it never has.
+    /// Since the server last got as far as a game. `None` if it has never spoken.
     retries: Option<u32>,
 }
 
@@ -61,8 +64,14 @@ impl<'a> Visit<'a> {
     }
 
     fn follow(&mut self, link: &mut Link, games: u64) -> Result<()> {
+        let mut last_line = String::new();
         loop {
             let line = self.wait(link)?;
+            // No message rightly comes twice in a row, and a second answer would be taken for a move.
+            if std::mem::replace(&mut last_line, line.clone()) == line {
+                continue;
+            }
+            self.retries.get_or_insert(0);
             match self.client.receive(&line)? {
                 None | Some(Event::OpponentMoved) => {}
                 Some(Event::Send(line)) => link.send(&line)?,
@@ -94,7 +103,7 @@ impl<'a> Visit<'a> {
         std::thread::scope(|scope| {
             if let Some(table) = table {
                 // A net that fails here fails again, and is reported, on our turn.
-                scope.spawn(|| self.bot.ponder(&table.game, &limit));
+                scope.spawn(|| survive(|| self.bot.ponder(&table.game, &limit)));
             }
             let line = link.receive();
             limit.stop_handle().stop();
@@ -104,15 +113,12 @@ impl<'a> Visit<'a> {
 
     fn think(&mut self, clock: Clock) -> Result<String> {
         let game = &self.client.table().context("there is no game")?.game;
-        let decision = self.bot.choose(
-            game,
-            clock,
-            false,
-            &Query::default(),
-            &Limit::default(),
-            &mut |_| (),
-        )?;
-        self.client.decide(decision).context("the bot chose an illegal move")
+        let mut host =
+            BotHost { bot: &mut self.bot, signals: &Signals::default(), is_remote: true };
+        let decision = host.choose(game, clock, false, &Query::default(), &mut |_| ());
+        self.client
+            .decide(decision.map_err(anyhow::Error::msg)?)
+            .context("the bot chose an illegal move")
     }
 
     fn save(&mut self) {
@@ -141,6 +147,7 @@ impl Link<'_> {
             .block_on(async { tokio::time::timeout(MAX_SILENCE, self.lines.0.next()).await });
         let line =
             line.map_err(|_| io::Error::other("the server has been silent for an hour"))??;
+        let line = line.filter(|_| !self.lines.0.was_cut());
         line.ok_or_else(|| io::Error::other("the server closed the connection"))
     }
 

@@ -13,8 +13,11 @@ use shiai_protocols::go::gtp::{MAX_LINE_BYTES, is_interrupt};
 
 use super::flags::{EngineFlags, RuleFlags, SearchFlags};
 use super::host::{BotHost, Signals};
+use crate::address::Listen;
+use crate::failure::usage;
 use crate::flags::cores;
 use crate::output::print;
+use crate::rescue::survive;
 use crate::view::GoRelay;
 
 /// Lines read ahead of the one being answered.
@@ -39,7 +42,7 @@ pub struct Args {
     size: Size,
     /// Serve controllers over TCP, one at a time; a bare port means loopback
     #[arg(long, value_name = "[HOST:]PORT")]
-    listen: Option<String>,
+    listen: Option<Listen>,
     /// Seed of everything random [default: a fresh one]
     #[arg(long)]
     seed: Option<u64>,
@@ -51,16 +54,15 @@ pub fn run(args: &Args) -> Result<()> {
         let bot = entrant.bot(args.seed.unwrap_or_else(rand::random))?;
         anyhow::Ok(Session { bot, game: args.rules.game(args.size), flags: &args.engine })
     };
-    let Some(address) = &args.listen else {
+    let Some(listen) = args.listen else {
         return match session()?.serve(io::stdin(), &mut io::stdout(), false) {
             Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
             result => result.context("cannot write to standard output"),
         };
     };
-    let address =
-        if address.contains(':') { address.clone() } else { format!("127.0.0.1:{address}") };
+    let address = listen.or_port(listen.port.ok_or_else(|| usage("--listen needs a port"))?);
     let listener =
-        TcpListener::bind(&address).with_context(|| format!("cannot listen on {address}"))?;
+        TcpListener::bind(address).with_context(|| format!("cannot listen on {address}"))?;
     print(format_args!("listening on {}", listener.local_addr()?))?;
     loop {
         let session = session()?;
@@ -106,7 +108,7 @@ impl Session<'_> {
                 break;
             }
             if let Some(game) = engine.awaiting_opponent().filter(|_| self.flags.ponder)
-                && let Err(error) = self.bot.ponder(game, &signals.next_line)
+                && let Some(Err(error)) = survive(|| self.bot.ponder(game, &signals.next_line))
             {
                 tracing::debug!("cannot ponder: {error}");
             }

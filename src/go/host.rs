@@ -7,8 +7,10 @@ use std::time::Duration;
 use shiai_bots::Limit;
 use shiai_bots::go::Bot;
 use shiai_games::go::analysis::{Analysis, Decision, Parameters, Prediction, Query};
-use shiai_games::go::{Clock, Game, Size, sgf};
+use shiai_games::go::{Clock, Game, Move, Size, sgf};
 use shiai_protocols::go::gtp::{Host, Outcome};
+
+use crate::rescue::survive;
 
 /// How soon a finished analysis notices the next line.
 const POLL: Duration = Duration::from_millis(5);
@@ -50,7 +52,14 @@ impl Host for BotHost<'_> {
         query: &Query,
         report: &mut dyn FnMut(&Analysis),
     ) -> Outcome<Decision> {
-        self.bot.choose(game, clock, cleanup, query, &self.signals.interrupt, report).map_err(text)
+        let interrupt = &self.signals.interrupt;
+        let decided = survive(|| self.bot.choose(game, clock, cleanup, query, interrupt, report));
+        let at_once = || {
+            self.bot.forget();
+            self.bot.choose(game, clock, cleanup, query, &Limit::after(Duration::ZERO), report)
+        };
+        let decided = decided.or_else(|| survive(at_once));
+        decided.unwrap_or(Ok(Decision::Play(Move::Pass))).map_err(text)
     }
 
     fn analyze(

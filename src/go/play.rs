@@ -11,12 +11,12 @@ use shiai_bots::BotSpec;
 use shiai_games::go::Game;
 use shiai_games::go::sgf::Heading;
 use shiai_protocols::go::cgos::Client;
-use url::Url;
 
 use super::cgos::Visit;
 use super::duel::Table;
 use super::flags::{EngineFlags, GameFlags, SearchFlags};
 use super::gtp::Session;
+use crate::address::{endpoint, parse_url, refuse_login};
 use crate::arena::duel::Fixture;
 use crate::failure::usage;
 use crate::flags::{RunFlags, cores};
@@ -60,12 +60,8 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let Some(url) = &args.url else { return show_game(args) };
-    let bad_url = || usage("the URL must be tcp://HOST:PORT or cgos://HOST:PORT");
-    let url =
-        Url::parse(url).ok().filter(|url| url.username().is_empty() && url.password().is_none());
-    let url = url.ok_or_else(bad_url)?;
-    let (host, port) = url.host_str().zip(url.port()).ok_or_else(bad_url)?;
-    let address = format!("{host}:{port}");
+    let url = refuse_login(parse_url(url, &["tcp://HOST:PORT", "cgos://HOST:PORT"])?)?;
+    let address = endpoint(&url, None)?;
     let bot =
         || anyhow::Ok(args.search.entrant(&args.bot, cores(), args.game.size)?.bot(args.run.seed)?);
     match url.scheme() {
@@ -82,7 +78,7 @@ pub fn run(args: &Args) -> Result<()> {
                 .with_context(|| format!("cannot connect to {address}"))?;
             session.serve_tcp(stream).with_context(|| format!("lost the connection to {address}"))
         }
-        "cgos" => {
+        _ => {
             let password = secret::read(secret::PASSWORD, args.password_file.as_deref())?;
             let login = args.user.clone().zip(password);
             let (user, password) =
@@ -90,7 +86,6 @@ pub fn run(args: &Args) -> Result<()> {
             let client = Client::new(user, password);
             Visit::new(client, bot()?, args.engine.ponder, &args.run).play(&address, args.games)
         }
-        _ => Err(bad_url()),
     }
 }
 

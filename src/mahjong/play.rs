@@ -12,20 +12,19 @@ use shiai_games::mahjong::{Length, Observer};
 use shiai_games::seed;
 
 use shiai_protocols::mahjong::{Client, Dialect, Link, LinkError, Lobby, VALIDATION_PATH};
-use url::Url;
 
 use super::log::LogWriter;
 use super::seating::{Entrant, seat};
 use super::session::{Finished, Session};
 use super::shutdown::{self, POLL, join};
 use super::unattended::Unattended;
-use crate::failure::usage;
+use crate::address::{endpoint, parse_url};
 use crate::flags::{BotFlags, RunFlags};
 use crate::output::{print, print_json};
 use crate::secret;
 
 const AKAGI_SEAT: &str = "AKAGI_PLAYER_ID";
-const GIMITE_PORT: u16 = 11600;
+pub const GIMITE_PORT: u16 = 11600;
 /// How long a host of the array style has to start another game, before we exit as Akagi expects.
 const LINGER: Duration = Duration::from_secs(2);
 
@@ -104,15 +103,9 @@ impl Args {
 }
 
 fn play_on_network(args: &Args, bot: &Bot, text: &str, stop: Stop) -> Result<()> {
-    // The URL is never echoed, in case a secret was put in it.
-    let bad_url = || usage("the URL must be mjsonp://HOST:PORT/ROOM, ws://…, wss://… or stdio");
-    let url = Url::parse(text).map_err(|_| bad_url())?;
-    let host = url
-        .host_str()
-        .filter(|_| ["mjsonp", "ws", "wss"].contains(&url.scheme()))
-        .ok_or_else(bad_url)?;
+    let url = parse_url(text, &["mjsonp://HOST:PORT/ROOM", "ws://…", "wss://…"])?;
     let over_tcp = url.scheme() == "mjsonp";
-    let address = format!("{host}:{}", url.port_or_known_default().unwrap_or(GIMITE_PORT));
+    let address = endpoint(&url, Some(GIMITE_PORT))?;
     let room =
         Some(url.path().trim_matches('/')).filter(|room| !room.is_empty()).unwrap_or("default");
     let validating = !over_tcp && url.path().trim_end_matches('/').ends_with(VALIDATION_PATH);

@@ -1,6 +1,5 @@
 //! `shiai mahjong serve`.
 
-use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
@@ -15,9 +14,11 @@ use shiai_games::seed;
 use shiai_protocols::mahjong::{Clock, Guest, Lobby};
 
 use super::log::LogWriter;
+use super::play::GIMITE_PORT;
 use super::referee::{Played, Player};
 use super::seating::{Entrant, seat};
 use super::shutdown::{self, POLL, join};
+use crate::address::Listen;
 use crate::failure::usage;
 use crate::flags::{BotFlags, RunFlags};
 use crate::output::{print, print_json};
@@ -29,12 +30,12 @@ const MAX_TABLES: usize = 1000;
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai mahjong serve --bot greedy --bot greedy --bot search")]
 pub struct Args {
-    /// The address for mjsonp; port 0 takes a free one
-    #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:11600")]
-    listen: SocketAddr,
+    /// HOST, PORT or HOST:PORT for mjsonp; port 0 picks a free one
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:11600")]
+    listen: Listen,
     /// The address for WebSocket [default: the next port]
-    #[arg(long, value_name = "IP:PORT")]
-    listen_ws: Option<SocketAddr>,
+    #[arg(long, value_name = "ADDRESS")]
+    listen_ws: Option<Listen>,
     #[arg(long, default_value = "default")]
     room: String,
     /// Seat a built-in bot at every table; up to three times
@@ -107,10 +108,12 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn open_lobby(args: &Args) -> Result<Lobby> {
-    let next_port = if args.listen.port() == 0 { 0 } else { args.listen.port().wrapping_add(1) };
-    let ws_address = args.listen_ws.unwrap_or(SocketAddr::new(args.listen.ip(), next_port));
+    let address = args.listen.or_port(GIMITE_PORT);
+    let next_port = if address.port() == 0 { 0 } else { address.port().wrapping_add(1) };
+    let ws_address =
+        args.listen_ws.unwrap_or(Listen { port: None, ..args.listen }).or_port(next_port);
     let mut lobby = Lobby::default();
-    let mjsonp = lobby.listen_mjsonp(args.listen, &args.room)?;
+    let mjsonp = lobby.listen_mjsonp(address, &args.room)?;
     let ws = lobby
         .listen_web_socket(ws_address, secret::read(secret::TOKEN, args.token_file.as_deref())?)?;
     match args.run.json {

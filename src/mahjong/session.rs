@@ -7,13 +7,14 @@ use anyhow::Result;
 use serde::Serialize;
 use shiai_bots::mahjong::Bot;
 use shiai_bots::{Budget, Stop};
-use shiai_games::mahjong::{Event, Scores, Seat, ranks};
+use shiai_games::mahjong::{Action, Event, Scores, Seat, ranks};
 use shiai_protocols::mahjong::{Client, Clock, Link, LinkError, Request};
 
 use super::log::LogWriter;
 use super::narrate::narrate;
 use super::shutdown::POLL;
 use crate::output::print;
+use crate::rescue::survive;
 
 /// A host that says nothing for this long in the middle of a game is taken to be gone.
 const SILENCE: Duration = Duration::from_secs(600);
@@ -104,7 +105,8 @@ impl<'a> Session<'a> {
         let step = self.client.receive(text, &mut |Request { view, actions, clock }| {
             let started = Instant::now();
             let limit = self.bot.limit(clock.map(|clock| time_to_think(clock, &self.budget)));
-            let decision = self.bot.decide(view, actions, &limit);
+            let decision = survive(|| self.bot.decide(view, actions, &limit))
+                .unwrap_or_else(|| Action::default_among(actions).into());
             self.thought = started.elapsed();
             decision
         })?;

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import torch
 from torch import nn
@@ -27,6 +28,15 @@ class Loop:
     checkpoint_seconds: float
     step: int = 0
     mean_loss: float = 0.0
+
+    def __getstate__(self) -> dict[str, Any]:
+        # An optimiser's own pickle leaves out its hooks and whatever a subclass has added.
+        return {**vars(self), "optimiser": (type(self.optimiser), vars(self.optimiser))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        kind, attributes = state["optimiser"]
+        vars(self).update(state, optimiser=kind.__new__(kind))
+        self.optimiser.__setstate__(attributes)
 
     def restore(self, checkpoint: bytes) -> None:
         saved = torch.load(io.BytesIO(checkpoint), map_location=self.device)

@@ -63,6 +63,7 @@ pub struct Client {
     heard: Option<Play>,
     plays: Vec<Action>,
     trouble: Trouble,
+    last_line: String,
 }
 
 impl Client {
@@ -86,6 +87,11 @@ impl Client {
         let Some(message) = FromServer::parse(line).map_err(unreadable)? else {
             return Ok(Vec::new());
         };
+        // Only an error can rightly come twice in a row. A second prompt would make us play twice.
+        let is_repeat = std::mem::replace(&mut self.last_line, line.to_owned()) == line;
+        if is_repeat && !matches!(message, FromServer::Error { .. }) {
+            return Ok(Vec::new());
+        }
         let mut steps = Vec::new();
         match message {
             FromServer::Seat(seat) => {

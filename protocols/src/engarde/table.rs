@@ -17,6 +17,8 @@ pub struct Table {
     seats: [Option<Connection>; 2],
     /// The time for each play, and for a name.
     clock: Option<Duration>,
+    /// A further limit for a name, for when others wait for the seat.
+    pub time_to_join: Option<Duration>,
     deadlines: [Option<Instant>; 2],
 }
 
@@ -25,7 +27,13 @@ type Heard = (usize, Result<String, String>);
 
 impl Table {
     pub fn new(game: Game, clock: Option<Duration>) -> Self {
-        Self { referee: Referee::new(game), seats: [None, None], clock, deadlines: [None; 2] }
+        Self {
+            referee: Referee::new(game),
+            seats: [None, None],
+            clock,
+            time_to_join: None,
+            deadlines: [None; 2],
+        }
     }
 
     /// Takes clients from `listener` until the first `count` seats have given their names. The
@@ -43,7 +51,7 @@ impl Table {
                     let seat = free.unwrap_or_default();
                     self.seats[seat] = Connection::over(accepted?.0).ok();
                     self.referee.greet(seat);
-                    self.start_clock(seat);
+                    self.start_clock(seat, self.clock.into_iter().chain(self.time_to_join).min());
                 }
             }
             for seat in 0..2 {
@@ -92,7 +100,7 @@ impl Table {
                 && let Some(mover) = self.referee.mover()
             {
                 self.deadlines = [None; 2];
-                self.start_clock(mover);
+                self.start_clock(mover, self.clock);
             }
             match self.hear().await {
                 (seat, Ok(line)) => self.referee.receive(seat, &line),
@@ -104,8 +112,8 @@ impl Table {
         finish
     }
 
-    fn start_clock(&mut self, seat: usize) {
-        self.deadlines[seat] = self.clock.map(|clock| Instant::now() + clock);
+    fn start_clock(&mut self, seat: usize, time: Option<Duration>) {
+        self.deadlines[seat] = time.map(|time| Instant::now() + time);
     }
 
     fn vacate(&mut self, seat: usize, cause: &str) {

@@ -76,6 +76,8 @@ pub struct Client {
     names_riichi_discard: bool,
     /// The last event that can call for a decision, until it has been answered.
     prompt: Option<Value>,
+    /// The last message that told of play, and our reply to it.
+    last_news: (String, Option<String>),
 }
 
 type Player<'a> = &'a mut dyn FnMut(Request) -> Decision;
@@ -92,6 +94,7 @@ impl Client {
             answers_everything: false,
             names_riichi_discard: false,
             prompt: None,
+            last_news: Default::default(),
         }
     }
 
@@ -118,6 +121,9 @@ impl Client {
             let array = text.trim_start().starts_with('[');
             self.dialect = if array { Dialect::Arrays } else { Dialect::Events };
         }
+        if !text.is_empty() && text == self.last_news.0 {
+            return Ok(Step { reply: self.last_news.1.clone(), ..Step::default() });
+        }
         let messages = match serde_json::from_str(text) {
             Ok(Value::Array(messages)) => messages,
             Ok(message) => vec![message],
@@ -139,6 +145,13 @@ impl Client {
             }
         }
         step.reply = reply.or_else(|| self.answer_events(player)).map(|reply| reply.to_string());
+        // Told twice, such an event would corrupt the table. Two indicators may really be alike,
+        // and a host on standard I/O may replay one scene after another.
+        self.last_news = match step.events[..] {
+            [Event::Indicator(_)] => Default::default(),
+            [_] if self.dialect != Dialect::Arrays => (text.to_owned(), step.reply.clone()),
+            _ => Default::default(),
+        };
         Ok(step)
     }
 

@@ -16,6 +16,7 @@ use crate::curling::wire::shortened;
 use crate::curling::{Error, Event, Seat};
 
 const NAME_LOOKUP_TIME: Duration = Duration::from_millis(500);
+const JOINING_RETRIES: u32 = 3;
 const TICK: Duration = Duration::from_millis(50);
 /// The real server must see the old stream close first, or it forgets the new one with it.
 const PAUSE_BEFORE_REOPENING: Duration = Duration::from_millis(300);
@@ -30,9 +31,16 @@ pub async fn play(
     wanted: Team,
     seat: &mut impl Seat,
 ) -> Result<Outcome, Error> {
-    let info = api.match_info(id).await?;
-    let team = take_seat(api, id, name, wanted, &info).await?;
-    let mut client = Client::new(api.match_info(id).await?, team, Instant::now())?;
+    let mut retries = 0..JOINING_RETRIES;
+    let mut client = loop {
+        match join(api, id, name, wanted).await {
+            Err(Error::Connection(cause)) if retries.next().is_some() => {
+                tracing::debug!("cannot join yet: {cause}");
+                sleep(PAUSE_BEFORE_REOPENING).await;
+            }
+            joined => break joined?,
+        }
+    };
 
     let (inputs, mut received) = mpsc::channel(64);
     // Dropping the set ends whatever is still running.
@@ -84,6 +92,11 @@ pub async fn play(
     }
 }
 
+async fn join(api: &Api, id: &str, name: &str, wanted: Team) -> Result<Client, Error> {
+    let team = take_seat(api, id, name, wanted, &api.match_info(id).await?).await?;
+    Client::new(api.match_info(id).await?, team, Instant::now())
+}
+
 /// The early build's states carry no names, and the opponent may have registered only just now.
 async fn with_names(mut event: Event, api: &Api, id: &str) -> Event {
     if let Event::Start { names, seat: Some(team), .. } = &mut event
@@ -108,10 +121,14 @@ async fn take_seat(
     let only_ours = Team::BOTH.into_iter().find(|team| {
         info.names()[team.index()] == Some(name) && info.names()[team.other().index()].is_none()
     });
-    match only_ours {
-        Some(team) if api.open_stream(id).await.is_ok() => Ok(team),
-        _ => api.register(id, name, wanted, info.settings()?.rules.is_doubles()).await,
+    if let Some(team) = only_ours {
+        match api.open_stream(id).await {
+            Ok(_) => return Ok(team),
+            Err(Failure::Status { .. }) => {}
+            Err(failure) => return Err(api.explain(failure)),
+        }
     }
+    api.register(id, name, wanted, info.settings()?.rules.is_doubles()).await
 }
 
 /// Forwards one connection's events until it ends. An error is one that trying again cannot mend.
