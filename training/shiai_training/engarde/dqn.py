@@ -74,6 +74,7 @@ class Trainer:
         self._first = shards.load(path)
         self._replay, self._generations = Replay(self._first.tensors), 0
         self._replay.add(self._first.tensors)
+        self._batches: list[tuple[torch.Tensor, ...]] = []
         torch.manual_seed(run.seed_for("weights"))
         inputs, width = self._first.tensors["states"].shape[1], WIDTHS[run.net]
         hidden = nn.Linear(inputs, width)
@@ -98,12 +99,15 @@ class Trainer:
             while self._generations <= step // preset.steps:
                 self._replay.add(self._play(self._generations))
                 self._generations += 1
-            if step % TARGET_STEPS == 0:
-                self._target.load_state_dict(self.net.state_dict())
-            seed = self._run.seed_for("replay", step)
             # Values a few thousandths apart decide a play, which half precision would blur.
             with torch.autocast(self._run.device.type, enabled=False):
-                return self._loss(self._replay.sample(preset.batch, seed, self._run.device))
+                period, place = divmod(step, TARGET_STEPS)
+                if place == 0:
+                    self._target.load_state_dict(self.net.state_dict())
+                if place == 0 or not self._batches:
+                    self._batches = self._draw_batches(period)
+                states, slots, targets = self._batches[place]
+                return functional.huber_loss(self.net(states).gather(1, slots), targets)
 
         nets = nn.ModuleList([self.net, self._target]).to(self._run.device)
         optimiser = torch.optim.Adam(self.net.parameters(), preset.learning_rate, fused=True)
@@ -120,13 +124,18 @@ class Trainer:
             learning_rate=rate,
             optimiser=optimiser,
             name=name,
+            local=True,
         )
 
-    def _loss(self, batch: dict[str, torch.Tensor]) -> torch.Tensor:
-        legal = batch["next_legal"] > 0
-        later = self._target(batch["next_states"]).masked_fill(~legal, NEVER).amax(1) * legal.any(1)
-        played = self.net(batch["states"]).gather(1, batch["slots"].long()[:, None])[:, 0]
-        return functional.huber_loss(played, batch["rewards"] + self._preset.discount * later)
+    def _draw_batches(self, period: int) -> list[tuple[torch.Tensor, ...]]:
+        """The states, slots and targets of all steps until the target net next changes."""
+        run, size = self._run, self._preset.batch
+        rows = self._replay.sample(TARGET_STEPS * size, run.seed_for("replay", period), run.device)
+        legal = rows["next_legal"] > 0
+        later = self._target(rows["next_states"]).masked_fill(~legal, NEVER).amax(1) * legal.any(1)
+        targets = rows["rewards"] + self._preset.discount * later
+        columns = rows["states"], rows["slots"].long()[:, None], targets[:, None]
+        return list(zip(*(column.split(size) for column in columns), strict=True))
 
     def _play(self, generation: int) -> dict[str, torch.Tensor]:
         run, preset = self._run, self._preset
@@ -135,9 +144,8 @@ class Trainer:
         if generation >= preset.generations:
             flags += ["--exploration", 10]
             flags += [f"--opponent={bot}" for bot in self._opponents(generation)]
-        return generations.play(
-            run, generation, "steps", "--bot", f"dqn:model={learner.name}", *flags
-        )
+        bot = f"dqn:model={learner.name}"
+        return generations.play(run, generation, "steps", "--bot", bot, *flags).tensors
 
     def _opponents(self, generation: int) -> list[str]:
         """Five parts the latest copy, three parts earlier ones, and two parts `basic`."""

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import onnx
-import torch
 from onnx import numpy_helper
 from torch import nn
 
@@ -11,13 +10,10 @@ from .. import shards
 from ..run import Run, TrainingError, replacing
 
 
-def play(run: Run, generation: int, *args: object) -> dict[str, torch.Tensor]:
-    """The tensors of `shiai engarde selfplay ARGS`, unless an earlier attempt left them."""
-    path = run.work / "shards" / f"generation-{generation:05}.safetensors"
-    if not path.exists():
-        seed = run.seed_for("generation", generation)
-        run.shiai("engarde", "selfplay", *args, "--seed", seed, "--out", path)
-    return shards.load(path).tensors
+def play(run: Run, generation: int, *args: object) -> shards.Shard:
+    """The shard of `shiai engarde selfplay ARGS`, unless an earlier attempt left it."""
+    (path,) = shards.generate(run, 1, *args, name=f"generation-{generation:05}")
+    return shards.load(path)
 
 
 def snapshot(net: nn.Module, template: Path, path: Path) -> Path:
