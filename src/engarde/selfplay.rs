@@ -5,23 +5,26 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::value_parser;
 use shiai_bots::BotSpec;
-use shiai_bots::engarde::Player;
 use shiai_bots::engarde::bouts::Bouts;
 use shiai_bots::engarde::dqn::{Sparring, Variant};
 use shiai_bots::engarde::lessons::{BEST, Lessons, REPLIES, Style, Teacher};
+use shiai_bots::engarde::{Player, Practice, Regime};
 
 use crate::flags::BotFlags;
 use crate::output::progress;
 use crate::shard::{Element, Shard};
 
 const STEPS: &str = "For steps";
+const PRACTICE: &str = "For practice";
 const LESSONS: &str = "For lessons";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Data {
-    /// Rounds of `best` against itself, with the net of --model
+    /// Turns of `best` against itself with targets for all hands, for its next net
+    Practice,
+    /// Dealt rounds of `best` against itself
     Bouts,
-    /// The solver's play, for the nets of `best`
+    /// The solver's play, for the net of replies
     Lessons,
     /// Steps of play, for a Q-network
     Steps,
@@ -37,11 +40,18 @@ pub struct Args {
     out: PathBuf,
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Rounds to play, for bouts and steps
+    /// Rounds to play, for practice, bouts and steps
     #[arg(long, default_value_t = 1000, value_parser = value_parser!(u64).range(1..=200_000))]
     rounds: u64,
     #[command(flatten)]
     bots: BotFlags,
+
+    /// A play that loses this chance to win should be e times less likely than the best
+    #[arg(long, help_heading = PRACTICE, default_value_t = 0.005, value_parser = up_to::<1>)]
+    softness: f32,
+    /// The logits that a target gains on the net's policy for each unit of chance to win
+    #[arg(long, help_heading = PRACTICE, default_value_t = 20.0, value_parser = up_to::<1000>)]
+    rate: f32,
 
     /// The net to be trained: dqn, dqn13, dqn28 or dqn-selfplay
     #[arg(long, help_heading = STEPS, default_value = "dqn")]
@@ -74,11 +84,30 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let (shard, contract) = match args.data {
+        Data::Practice => (practice(args)?, Practice::CONTRACT),
         Data::Bouts => (bouts(args)?, BEST),
         Data::Lessons => (lessons(args)?, if args.against.is_some() { REPLIES } else { BEST }),
         Data::Steps => (steps(args)?, args.net.contract()),
     };
     shard.write(&args.out, &contract, args.seed)
+}
+
+fn up_to<const MOST: u16>(text: &str) -> Result<f32, String> {
+    let number = text.parse().ok().filter(|number| (0.0..=MOST.into()).contains(number));
+    number.ok_or_else(|| format!("expected a number from 0 to {MOST}"))
+}
+
+fn practice(args: &Args) -> Result<Shard> {
+    let regime = Regime { rounds: args.rounds, softness: args.softness, rate: args.rate };
+    let practice = Practice::play(&args.bots.resources(1), regime, args.seed)?;
+    let (rows, mut shard) = (practice.situations.len() / Practice::INPUTS, Shard::default());
+    shard.add("situations", &[rows, Practice::INPUTS], practice.situations);
+    let [height, width] = Practice::POLICY;
+    shard.add("columns", &[rows, height, width], practice.columns);
+    shard.add("targets", &[rows, height, width], practice.targets);
+    shard.add("values", &[rows, Practice::VALUES], practice.values);
+    shard.add("weights", &[rows, Practice::VALUES], practice.weights);
+    Ok(shard)
 }
 
 fn bouts(args: &Args) -> Result<Shard> {

@@ -70,3 +70,26 @@ fn a_trained_reply_loads_and_a_damaged_one_does_not() {
     assert_fails(&run("match exploit:table=reply.gz random"), 1, "cut short");
     assert_fails(&run("match exploit:table=absent.gz random"), 1, "absent.gz");
 }
+
+#[test]
+fn a_net_of_feature_version_1_still_plays() {
+    // Its logits are fixed: it attacks if it can, else goes forward as far as it can.
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/engarde");
+    let report = |bot: &str| {
+        let words = format!("endings {bot} basic:style=creep --games 2 --json");
+        json_of(engarde(&words).current_dir(folder).output().unwrap())["players"][1].clone()
+    };
+    assert_eq!(report("best:adapt=false,model=features-1.onnx"), report("basic:style=rush"));
+}
+
+#[test]
+fn a_searching_reply_gains_little_on_best() {
+    let earned = |bot: &str| {
+        let sizes = "--rounds 0 --reader-rounds 0 --search-rounds 60 --breadth 2";
+        let report = json_of(run(&format!("audit {bot} {sizes} --json")));
+        assert!(report["reply"].is_null() && report["searcher"]["rounds"] == 60, "{report}");
+        report["searcher_without_luck"]["win_rate"].as_f64().unwrap()
+    };
+    let [best, basic] = ["best", "basic"].map(earned);
+    assert!((0.48..0.66).contains(&best) && basic > 0.85, "{best} {basic}");
+}

@@ -70,7 +70,7 @@ fn bench_times_each_bot() {
 #[test]
 fn a_shard_depends_only_on_its_seed() {
     let folder = tempfile::tempdir().unwrap();
-    for data in ["bouts", "steps", "lessons --deck 2 --passes 2 --samples 100"] {
+    for data in ["practice", "bouts", "steps", "lessons --deck 2 --passes 2 --samples 100"] {
         let [first, again, other] = [1, 1, 2].map(|seed| {
             let mut command = engarde(&format!("selfplay {data} --rounds 20 --seed {seed}"));
             stdout_of(command.current_dir(&folder).output().unwrap());
@@ -88,6 +88,9 @@ fn bad_usage_is_named() {
         ("play --bot basic:style=odd", "the styles are basic"),
         ("play --bot best:adopt=false", "adopt"),
         ("play 127.0.0.1:1", "tcp://HOST:PORT"),
+        ("play --bot exploit:against=bets", "the bots are"),
+        ("play --bot exploit:against=random,table=reply.gz", "not both"),
+        ("selfplay practice --softness nan", "from 0 to 1"),
         ("play --points 0", "--points"),
         ("train exploit --preset paper", "presets"),
     ] {

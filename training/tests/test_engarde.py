@@ -2,7 +2,8 @@ import onnxruntime
 import pytest
 import torch
 
-from shiai_training.engarde import generations, reading
+from shiai_training.engarde import best, generations
+from shiai_training.engarde.soap import Soap
 
 
 @pytest.mark.parametrize("net", ["best", "replies", "dqn-selfplay"])
@@ -21,18 +22,25 @@ def check_snapshot(work):
     assert torch.allclose(torch.from_numpy(found), net(states), atol=1e-4)
 
 
-def test_a_result_is_passed_back_with_the_sides_changing():
-    # Rounds of two turns, which the second mover wins; every play was valued at a half.
-    rows = reading.BATCH
-    policy = torch.eye(11)[torch.zeros(rows, dtype=torch.long)]
-    results = torch.tensor([-1.0, 2.0]).repeat(rows // 2)
-    batch = {"slots": torch.zeros(rows), "chances": torch.ones(rows), "results": results}
-    targets = reading._targets(policy, torch.full((rows, 11), 0.5), batch)
-    assert targets[:2].tolist() == pytest.approx([0.5 - 0.5 * reading.TRACE, 1.0])
+def test_the_softness_falls_to_its_last_value_and_stays():
+    preset = best.PRESETS["shipped"]
+    softnesses = [preset.softness(generation) for generation in range(preset.generations)]
+    assert softnesses == sorted(softnesses, reverse=True)
+    assert softnesses[0] == best.FIRST_SOFTNESS
+    assert softnesses[-preset.generations // 4] == pytest.approx(best.LAST_SOFTNESS)
 
 
-def test_a_card_counts_for_the_plays_that_end_at_its_distance():
-    # At distance 7, news of a second 3 bears only on the step forward by 4.
-    by_distance = torch.zeros(10, reading.VALUES, reading.COUNTS)
-    by_distance[6, 2, 1] = 1
-    assert reading._landings()(by_distance.flatten()).view(11, -1).nonzero().tolist() == [[4, 1]]
+def test_soap_fits_correlated_inputs_far_closer_than_adam():
+    def error_left(make_optimiser):
+        torch.manual_seed(0)
+        inputs = torch.randn(256, 8) @ (torch.ones(8, 8) + 0.1 * torch.eye(8))
+        targets, net = inputs @ torch.randn(8, 16), torch.nn.Linear(8, 16, bias=False)
+        optimiser = make_optimiser(net.parameters())
+        for step in range(200):
+            optimiser.param_groups[0]["lr"] = 0.1 * (1 - step / 200)
+            optimiser.zero_grad()
+            (loss := (net(inputs) - targets).square().mean()).backward()
+            optimiser.step()
+        return loss.item()
+
+    assert error_left(lambda it: Soap(it, 0.1, 0)) < error_left(torch.optim.Adam) / 10

@@ -10,6 +10,7 @@ use super::dqn::Dqn;
 use super::habits::Habits;
 use super::net::{Reply, Sound};
 use super::qtable::QTable;
+use super::ranges::Planner;
 use super::solver::{REPLY_PASSES, Solution};
 use super::strategy::Strategy;
 use super::style::Style;
@@ -58,7 +59,7 @@ impl Player {
                 if adapts {
                     replies = Some(load_replies(&Resources { model, ..resources.clone() })?);
                 }
-                Arc::new(Sound::load(&resources)?)
+                equilibrium(&resources)?
             }
             _ => return Err(spec.unknown(&NAMES)),
         };
@@ -77,6 +78,14 @@ impl Player {
     }
 }
 
+/// A net of feature version 1 rates one hand at a time, and still plays in its own way.
+fn equilibrium(resources: &Resources) -> Result<Arc<dyn Strategy>, BotError> {
+    Ok(match Sound::fits(resources)? {
+        true => Arc::new(Sound::load(resources)?),
+        false => Arc::new(Planner::load(resources)?),
+    })
+}
+
 fn load_replies(resources: &Resources) -> Result<Replies, BotError> {
     let mut replies: Replies = Reply::load(resources)?.map(|reply| Arc::new(reply) as _);
     // Against the baseline the solver's own table is at hand, and better than the net.
@@ -92,9 +101,7 @@ fn exploit(mut options: Options, resources: &Resources) -> Result<Arc<dyn Strate
     let built_in = Resources { model: None, ..resources.clone() };
     match (file, against.filter(|against| against.to_string() != "basic")) {
         (None, None) => Ok(load_replies(&built_in)?[Style::Basic as usize].clone()),
-        (Some(file), None) => {
-            Ok(Arc::new(Table::load(Some(&file), Arc::new(Sound::load(&built_in)?))?))
-        }
+        (Some(file), None) => Ok(Arc::new(Table::load(Some(&file), equilibrium(&built_in)?)?)),
         (None, Some(against)) => {
             let opponent = Player::new(&against, resources)?;
             tracing::info!("working out the best reply to {against}");
@@ -115,7 +122,7 @@ pub struct Decision {
     pub ratings: [Option<f32>; SLOTS],
 }
 
-/// Decisions take under a millisecond, so a bot needs no [`Limit`](crate::Limit).
+/// Decisions take a few milliseconds at most, so a bot needs no [`Limit`](crate::Limit).
 pub struct Bot {
     strategy: Arc<dyn Strategy>,
     adaptation: Option<(Replies, Habits)>,

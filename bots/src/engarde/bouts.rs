@@ -1,11 +1,12 @@
-//! Rounds of `best`'s net against itself, from which it learns what the other hand is worth.
+//! Dealt rounds of `best` against itself, with both hands shown, for nets that rate one hand.
 
 use shiai_games::engarde::{BySlot, Round, View};
 use shiai_games::seed::{self, Rng};
 
 use super::features;
 use super::net::{Sound, policy};
-use super::strategy::{draw, legal};
+use super::ranges::Planner;
+use super::strategy::{Strategy, draw, legal};
 use crate::{BotError, Resources};
 
 /// Rounds played side by side, so that the net runs on batches.
@@ -30,17 +31,30 @@ pub struct Bouts {
     pub results: Vec<i8>,
 }
 
+type Logits = Box<dyn Fn(&[View]) -> Result<Vec<BySlot>, BotError>>;
+
+fn logits_by(resources: &Resources) -> Result<Logits, BotError> {
+    if Sound::fits(resources)? {
+        let net = Sound::load(resources)?;
+        return Ok(Box::new(move |views| net.unread(views.iter().map(|it| (it.board, it.hand)))));
+    }
+    let planner = Planner::load(resources)?;
+    let logits = move |view: &View| {
+        let chances = planner.rate(view.board, &view.history, &[view.hand])?[0];
+        Ok(chances.map(|chance| chance.max(1e-6).ln()))
+    };
+    Ok(Box::new(move |views| views.iter().map(&logits).collect()))
+}
+
 impl Bouts {
     pub fn play(resources: &Resources, rounds: u64, seed: u64) -> Result<Self, BotError> {
-        let (net, mut rng, mut all) = (Sound::load(resources)?, seed::rng(seed), Self::default());
+        let (net, mut rng, mut all) = (logits_by(resources)?, seed::rng(seed), Self::default());
         for first in (0..rounds).step_by(ABREAST as usize) {
             let numbers = first..rounds.min(first + ABREAST);
             let mut open: Vec<_> =
                 numbers.map(|number| (Round::deal(seed, number), Self::default())).collect();
             while !open.is_empty() {
-                let logits = net.unread(
-                    open.iter().map(|(round, _)| (round.view().board, round.view().hand)),
-                )?;
+                let logits = net(&open.iter().map(|(round, _)| round.view()).collect::<Vec<_>>())?;
                 for ((round, rows), logits) in open.iter_mut().zip(logits) {
                     rows.step(round, logits, &mut rng)?;
                 }

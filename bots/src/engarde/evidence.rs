@@ -1,11 +1,12 @@
 //! Reads the opponent's hand from its plays in a round, by Bayes' rule.
 
+use std::array::from_fn;
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use shiai_games::engarde::{Action, Board, BySlot, Cards, HAND_SIZE, History};
 
-use super::hands::{self, HANDS};
+use super::hands::{self, ByNumber, HANDS, Hand, LATTICE};
 use crate::BotError;
 
 const MAX_REMEMBERED: usize = 16_000;
@@ -43,11 +44,13 @@ impl Reader {
         let hands = hands::within(board.in_play(), board.hand_size());
         let hands: Vec<_> = hands.filter(|&hand| board.check(hand, action).is_ok()).collect();
         let chances = opponent(board, &before, &hands)?;
-        let plays = hands.into_iter().zip(chances).map(|(hand, chances)| {
+        let mut likelihoods = [0.0; HANDS];
+        for (hand, chances) in hands.into_iter().zip(chances) {
             let as_played = board.action(hand, action.slot()) == Some(action);
-            (hand, if as_played { chances[action.slot()] + self.doubt } else { 1e-6 })
-        });
-        let evidence = evidence.after_giving(plays, action.card(), action.spent()).after_drawing();
+            likelihoods[hands::number(hand)] =
+                if as_played { chances[action.slot()] + self.doubt } else { 1e-6 };
+        }
+        let evidence = evidence.after_playing(board.hand_size(), action, |hand| likelihoods[hand]);
         let mut remembered = self.remembered();
         if remembered.len() >= MAX_REMEMBERED {
             remembered.retain(|history, _| history.len() <= OPENING);
@@ -63,10 +66,10 @@ impl Reader {
 
 /// How much likelier each hand of the opponent is than a fair draw would make it.
 #[derive(Clone, Copy)]
-pub struct Evidence([f32; HANDS]);
+pub struct Evidence(pub ByNumber);
 
 impl Evidence {
-    const NONE: Self = Self([1.0; HANDS]);
+    pub const NONE: Self = Self([1.0; HANDS]);
 
     /// The chance of each hand of `size` that the opponent can hold among `cards`.
     pub fn belief(&self, cards: Cards, size: u8) -> Vec<(Cards, f32)> {
@@ -79,30 +82,35 @@ impl Evidence {
     }
 
     pub fn after_parrying(self, action: Action) -> Self {
-        if action.to_parry() == 0 {
-            return self;
+        match action.to_parry() {
+            0 => self,
+            _ => self.after_giving(HAND_SIZE, action, |_| 1.0),
         }
-        let hands = hands::within(Cards::ALL, HAND_SIZE).map(|hand| (hand, 1.0));
-        self.after_giving(hands, action.card(), action.to_parry())
     }
 
-    /// Each of `hands` gives up the cards with the chance beside it.
-    fn after_giving(self, hands: impl Iterator<Item = (Cards, f32)>, card: u8, count: u8) -> Self {
-        let (mut after, given) = ([0.0; HANDS], Cards::default().with(card, count));
-        for (hand, chance) in hands.filter(|(hand, _)| hand.contains(given)) {
-            let weight = self.0[hands::number(hand)] * chance;
-            after[hands::number(hand - given)] = weight / hand.ways_to_pick(given) as f32;
+    /// A hand of `size` makes the play with the chance that `likelihood` gives its number, and then
+    /// draws.
+    pub fn after_playing(&self, size: u8, play: Action, likelihood: impl Fn(usize) -> f32) -> Self {
+        let (mut after, lattice) = (self.after_giving(size, play, likelihood).0, &*LATTICE);
+        // Any card of the larger hand is as likely to be the new one.
+        for number in hands::numbers_of_size(size - play.spent()).end..HANDS {
+            let Hand { less, counts, .. } = &lattice[number];
+            let [a, b, c, d, e] = from_fn(|card| after[usize::from(less[card])] * counts[card]);
+            after[number] = a + b + c + d + e;
         }
         Self(after)
     }
 
-    /// Any card of the larger hand is as likely to be the new one.
-    fn after_drawing(mut self) -> Self {
-        for hand in (1..=HAND_SIZE).flat_map(|size| hands::within(Cards::ALL, size)) {
-            let before = hand.values().map(|card| self.0[hands::number(hand.without(card, 1))]);
-            self.0[hands::number(hand)] += before.sum::<f32>();
+    fn after_giving(&self, size: u8, play: Action, likelihood: impl Fn(usize) -> f32) -> Self {
+        let (card, count) = (play.card(), play.spent());
+        let cards = |count| Cards::default().with(card, count);
+        let choices: [f32; 6] = from_fn(|held| cards(held as u8).ways_to_pick(cards(count)) as f32);
+        let (mut after, lattice) = ([0.0; HANDS], &*LATTICE);
+        for (hand, rest) in hands::giving(size, card, count) {
+            let choices = choices[usize::from(lattice[hand].cards[card])];
+            after[rest] = self.0[hand] * likelihood(hand) / choices;
         }
-        self
+        Self(after)
     }
 }
 

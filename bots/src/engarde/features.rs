@@ -1,4 +1,4 @@
-//! The inputs of `best`'s two nets, each a byte from 0 to 255.
+//! The inputs of the nets that rate one hand, each a byte from 0 to 255.
 
 use std::sync::LazyLock;
 
@@ -11,19 +11,19 @@ pub const POSITION: usize = 215;
 pub const BELIEF: usize = 16;
 pub const STYLE: usize = Style::ALL.len();
 
-fn flag(set: bool) -> u8 {
+pub fn flag(set: bool) -> u8 {
     u8::from(set) * u8::MAX
 }
 
-fn one_hot(value: u8, size: u8) -> impl Iterator<Item = u8> {
+pub fn one_hot(value: u8, size: u8) -> impl Iterator<Item = u8> {
     (0..size).map(move |place| flag(place == value))
 }
 
-fn up_to(value: u8, size: u8) -> impl Iterator<Item = u8> {
+pub fn up_to(value: u8, size: u8) -> impl Iterator<Item = u8> {
     (0..size).map(move |place| flag(place < value))
 }
 
-fn counts(cards: Cards, size: u8, bytes: &mut Vec<u8>) {
+pub fn counts(cards: Cards, size: u8, bytes: &mut Vec<u8>) {
     cards.counts().into_iter().for_each(|count| bytes.extend(up_to(count, size)));
 }
 

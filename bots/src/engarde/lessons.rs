@@ -1,4 +1,4 @@
-//! What the nets of `best` learn from: the solver's play, on the boards that matter.
+//! What the nets that rate one hand learn from: the solver's play, on the boards that matter.
 
 use shiai_games::engarde::{Board, Cards};
 use shiai_games::seed;

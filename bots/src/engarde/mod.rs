@@ -1,5 +1,6 @@
 //! En Garde players.
 
+mod analysis;
 mod audit;
 mod bot;
 pub mod bouts;
@@ -12,11 +13,14 @@ mod hands;
 pub mod lessons;
 mod net;
 pub mod qtable;
+mod ranges;
 mod solver;
 mod stored;
 mod strategy;
 mod style;
 pub mod table;
 
-pub use audit::audit;
+pub use analysis::{Analysis, Analyst, RatedPlay};
+pub use audit::{Searched, audit, audit_by_search};
 pub use bot::{Bot, Decision, Player};
+pub use ranges::{Practice, Regime};

@@ -1,9 +1,9 @@
-//! The nets of `best`: one plays near the equilibrium, the other replies to each [`Style`].
+//! The nets that rate one hand: the replies to each [`Style`], and a `best` of feature version 1.
 
 use std::sync::Arc;
 
 use shiai_games::engarde::{Action, Board, BySlot, Cards, HAND_SIZE, History, SLOTS};
-use shiai_models::{Contract, Model, Tensor};
+use shiai_models::{Contract, Model, Signature, Tensor};
 
 use super::evidence::Reader;
 use super::features;
@@ -37,13 +37,21 @@ const OWN_SHARPNESS: f32 = 1.5;
 const OPPONENTS_SHARPNESS: f32 = 0.8;
 const DOUBT: f32 = 0.02;
 
-/// Plays near the equilibrium, and reads the opponent's hand as if it did so too.
+/// Plays the solver's equilibrium, and reads the opponent's hand as if it did so too.
 pub struct Sound {
     model: Model,
     reader: Reader,
 }
 
 impl Sound {
+    /// Whether the user has named a net of this kind.
+    pub fn fits(resources: &Resources) -> Result<bool, BotError> {
+        let Some(path) = &resources.model else { return Ok(false) };
+        let signature = Signature::read(&Model::read_file(path)?);
+        let version = signature.and_then(|it| it.metadata("shiai.features")?.parse().ok());
+        Ok(version == Some(features::VERSION))
+    }
+
     pub fn load(resources: &Resources) -> Result<Self, BotError> {
         Ok(Self { model: resources.load_model(&BEST)?, reader: Reader::new(DOUBT) })
     }

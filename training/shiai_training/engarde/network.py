@@ -1,4 +1,4 @@
-"""The net of `best` and of its replies, and how it learns the solver's lessons."""
+"""The net of `best`'s replies, and how it learns the solver's lessons."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -38,10 +38,10 @@ class PolicyNet(nn.Module):
         self.to_logits = nn.Linear(shape.width, SLOTS)
         self.to_worths = nn.Linear(shape.width, SLOTS)
 
-    def trunk(self, position: torch.Tensor, context: torch.Tensor | None = None) -> torch.Tensor:
-        hidden: torch.Tensor = self.from_position(position / BYTE)
-        if context is not None:
-            hidden = hidden + self.from_context(context / BYTE)
+    def trunk(self, position: torch.Tensor, context: torch.Tensor) -> torch.Tensor:
+        hidden: torch.Tensor = self.from_position(position / BYTE) + self.from_context(
+            context / BYTE
+        )
         hidden = functional.relu(hidden)
         for layer in self.layers:
             hidden = hidden + functional.relu(layer(hidden))
@@ -90,14 +90,14 @@ class Lessons:
 
         return net, fit(self._run, net, loss_at, steps=steps, learning_rate=3e-3, name="lessons")
 
-    def export(self, net: nn.Module, path: Path | None = None) -> dict[str, float]:
+    def export(self, net: nn.Module) -> dict[str, float]:
         example = self.batch(0)
         # Lessons have few contexts, so the export is checked on random ones.
         noise = torch.Generator().manual_seed(0)
         context = BYTE * (torch.rand(example["context"][::64].shape, generator=noise) < 0.1).float()
         inputs = {"position": example["positions"][::64], "context": context}
         version = self.feature_version
-        return export(self._run, net, inputs, ["logits"], feature_version=version, path=path)
+        return export(self._run, net, inputs, ["logits"], feature_version=version)
 
 
 def _lesson_loss(net: PolicyNet, batch: dict[str, torch.Tensor]) -> torch.Tensor:
