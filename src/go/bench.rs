@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, anyhow};
 use serde_json::json;
 use shiai_bots::BotSpec;
-use shiai_games::go::{Move, Size};
+use shiai_bots::go::playout::{Policy, Weights};
+use shiai_games::go::{Game, Move, Rules, Size};
 use shiai_protocols::go::referee::Seat;
 
 use super::flags::SearchFlags;
@@ -35,7 +36,8 @@ const OPENING: [(usize, usize); 12] = [
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   shiai go bench
-  shiai go bench best best:model=katago-net.bin.gz --size 19")]
+  shiai go bench best best:model=katago-net.bin.gz --size 19
+  shiai go bench --playouts 100000 --size 9")]
 pub struct Args {
     /// Bots to time side by side. cmd:COMMAND must know kata-genmove_analyze and kata-set-param
     #[arg(default_value = "best", value_name = "BOT")]
@@ -45,12 +47,47 @@ pub struct Args {
     size: Vec<Size>,
     #[command(flatten)]
     search: SearchFlags,
+    /// Time bare playouts from the empty board instead, uniform and learned, on one thread
+    #[arg(long, value_name = "COUNT", conflicts_with = "bots", value_parser = clap::value_parser!(u32).range(1..))]
+    playouts: Option<u32>,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let (unit, rates) = match args.playouts {
+        Some(count) => ("playouts", time_playouts(args, count)),
+        None => ("visits", time_searches(args)?),
+    };
+    if args.json {
+        let row = |(bot, size, rate): &Rate| json!({ "bot": bot, "size": size.to_string(), format!("{unit}_per_second"): rate });
+        return print_json(&json!({ "results": rates.iter().map(row).collect::<Vec<_>>() }));
+    }
+    rates.iter().try_for_each(|(bot, size, rate)| {
+        print(format_args!("{:>5} {rate:9.0} {unit} a second  {bot}", size.to_string()))
+    })
+}
+
+/// A bot, a board, and how much it does there in a second.
+type Rate = (String, Size, f64);
+
+fn time_playouts(args: &Args, count: u32) -> Vec<Rate> {
+    let mut rates = Vec::new();
+    for &size in &args.size {
+        let game = Game::new(size, Rules::default(), Game::DEFAULT_KOMI);
+        for (bot, weights) in
+            [("playout:weights=uniform", Weights::default()), ("playout", Weights::built_in())]
+        {
+            let (policy, began) = (Policy::new(&weights), Instant::now());
+            std::hint::black_box(policy.mean_lead(&game, count, 0));
+            rates.push((bot.to_owned(), size, f64::from(count) / began.elapsed().as_secs_f64()));
+        }
+    }
+    rates
+}
+
+fn time_searches(args: &Args) -> Result<Vec<Rate>> {
     let start = |spec| Player::new(spec, &args.search, cores(), args.size[0])?.seat(0);
     let mut seats = args.bots.iter().map(start).collect::<Result<Vec<_>>>()?;
     let visits = args.search.visits.map_or(400, |visits| visits.get());
@@ -66,14 +103,10 @@ pub fn run(args: &Args) -> Result<()> {
             }
         }
         for (spec, (visits, time)) in args.bots.iter().zip(totals) {
-            let rate = visits / time.as_secs_f64();
-            rows.push(json!({ "bot": spec.to_string(), "size": size.to_string(), "visits_per_second": rate }));
-            if !args.json {
-                print(format_args!("{:>5} {rate:9.0} visits a second  {spec}", size.to_string()))?;
-            }
+            rows.push((spec.to_string(), size, visits / time.as_secs_f64()));
         }
     }
-    if args.json { print_json(&json!({ "results": rows })) } else { Ok(()) }
+    Ok(rows)
 }
 
 /// The visits made and the time taken, from an empty cache.

@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 use std::time::Duration;
 
 use anyhow::Result;
+use shiai_bots::go::rank::Rank;
 use shiai_bots::go::{Entrant, Settings};
 use shiai_bots::{BotSpec, Resources};
 use shiai_games::go::{Game, Rules, Size, handicap};
@@ -32,13 +33,17 @@ pub struct SearchFlags {
     /// The margin kept before every deadline of a clock
     #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = Resources::parse_seconds)]
     lag: Duration,
+    /// Make `best` a weaker opponent of this rank, such as 10k
+    #[arg(long, value_parser = Entrant::parse_rank)]
+    rank: Option<Rank>,
 }
 
 impl SearchFlags {
     pub fn entrant(&self, spec: &BotSpec, default_threads: usize, size: Size) -> Result<Entrant> {
         let Self { visits, memory, resign, lag, .. } = *self;
         let resources = self.common.resources(default_threads);
-        Ok(Entrant::new(spec, &resources, Settings { visits, memory, resign, lag }, size)?)
+        Ok(Entrant::new(spec, &resources, Settings { visits, memory, resign, lag }, size)?
+            .at_rank(self.rank)?)
     }
 }
 

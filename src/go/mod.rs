@@ -7,8 +7,13 @@ mod flags;
 mod gtp;
 mod host;
 mod play;
+mod plot;
+mod rate;
+mod rated_shard;
+mod records;
 mod seat;
 mod selfplay;
+mod train;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -18,8 +23,13 @@ pub enum Command {
     Play(Box<play::Args>),
     /// Rate bots and outside GTP programs against each other
     Match(Box<duel::Args>),
-    /// Write one seeded shard of training data, labelled by a teacher net
+    /// Estimate the players' ranks from SGF records
+    Rate(rate::Args),
+    /// Write one seeded shard of training data
     Selfplay(selfplay::Args),
+    /// Learn the weights of the playout bot, and compare the ways to learn them
+    #[command(subcommand)]
+    Train(train::Command),
     /// Time the search
     Bench(Box<bench::Args>),
 }
@@ -30,6 +40,8 @@ pub fn run(command: Command) -> anyhow::Result<()> {
         Command::Play(args) => play::run(&args),
         Command::Match(args) => duel::run(&args),
         Command::Selfplay(args) => selfplay::run(&args),
+        Command::Rate(args) => rate::run(&args),
+        Command::Train(command) => train::run(&command),
         Command::Bench(args) => bench::run(&args),
     }
 }

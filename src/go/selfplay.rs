@@ -1,14 +1,15 @@
-//! `shiai go selfplay`: one shard of positions, labelled by the net that played them.
+//! `shiai go selfplay`: one shard of positions, labelled by the net that played them or by its search.
 
 use std::path::PathBuf;
 
 use anyhow::Result;
 use shiai_bots::Resources;
 use shiai_bots::go::features::GLOBALS;
-use shiai_bots::go::{CONTRACT, Lesson, Weights, lessons};
+use shiai_bots::go::{CONTRACT, Lesson, Weights, lessons, searched_lessons};
 use shiai_games::go::Size;
 use shiai_models::Device;
 
+use super::rated_shard;
 use crate::flags::cores;
 use crate::shard::Shard;
 
@@ -16,8 +17,9 @@ use crate::shard::Shard;
 const ILLEGAL: f32 = -1.0;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:
-  shiai go selfplay --model katago-net.bin.gz --size 19 --out shard.safetensors")]
+#[command(after_help = "Examples:
+  shiai go selfplay --model katago-net.bin.gz --size 19 --out shard.safetensors
+  shiai go selfplay --visits 200 --out shard.safetensors")]
 pub struct Args {
     /// The shard to write
     #[arg(long, value_name = "FILE")]
@@ -31,6 +33,11 @@ pub struct Args {
     /// The teacher [default: the built-in net]
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// Label with searches of this many visits, not with the net's own outputs
+    #[arg(long, value_parser = clap::value_parser!(u32).range(2..))]
+    visits: Option<u32>,
+    #[command(flatten)]
+    rated: rated_shard::Flags,
     /// Where the teacher runs
     #[arg(long, default_value = "auto")]
     device: Device,
@@ -43,10 +50,16 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads).build()?;
+    if let Some(records) = &args.rated.records {
+        return pool.install(|| args.rated.write(records, args.device, &args.out, args.seed));
+    }
     let (size, count) = (args.size, args.positions as usize);
     let teacher = Weights::load(args.model.as_deref(), args.device, size)?.net(size)?;
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(args.threads).build()?;
-    let lessons = pool.install(|| lessons(&teacher, size, count, args.seed))?;
+    let lessons = pool.install(|| match args.visits {
+        Some(visits) => searched_lessons(&teacher, size, count, visits, args.seed),
+        None => Ok(lessons(&teacher, size, count, args.seed)?),
+    })?;
     let planes = |Lesson { features, .. }: &Lesson| {
         let planes = features.planes;
         size.points().map(move |point| {

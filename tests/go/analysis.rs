@@ -111,9 +111,12 @@ fn pondering_grows_the_tree() {
 
 #[test]
 fn many_threads_search_on_in_a_full_tree() {
-    let flags = "go gtp --bot playout --size 7 --threads 4 --memory 4 --visits 30000 --resign 0";
-    let mut engine = Engine::spawn(shiai().args(flags.split(' ')));
-    assert_eq!(root_visits(&searched(&mut engine, "b rootInfo true")), 30_000.0);
+    for (bot, visits) in [("playout --size 7", 30_000.0), ("best --size 5", 8_000.0)] {
+        let flags =
+            format!("go gtp --bot {bot} --threads 4 --memory 4 --visits {visits} --resign 0");
+        let mut engine = Engine::spawn(shiai().args(flags.split(' ')));
+        assert_eq!(root_visits(&searched(&mut engine, "b rootInfo true")), visits);
+    }
 }
 
 #[test]

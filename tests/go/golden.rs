@@ -124,6 +124,11 @@ fn the_outputs_equal_katagos() {
 }
 
 #[test]
+fn the_general_engine_runs_the_conversions_too() {
+    check_outputs(&[("SHIAI_GO_KERNELS", "off")], 9);
+}
+
+#[test]
 fn the_embedded_engine_runs_the_conversions_too() {
     check_outputs(&[("SHIAI_RUNTIME", "rten")], 9);
 }

@@ -8,6 +8,8 @@ mod engine;
 mod golden;
 mod gtp;
 mod matches;
+mod playouts;
+mod rating;
 mod robustness;
 mod rules;
 mod servers;

@@ -66,16 +66,18 @@ fn mistakes_on_the_command_line_are_named() {
 #[test]
 fn a_shard_depends_on_its_seed_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let [one, many, other] =
-        ["--seed 1 --threads 1", "--seed 1 --threads 3", "--seed 2"].map(|flags| {
-            let path = folder.path().join("shard");
-            stdout_of(go(
-                &format!("selfplay --size 3 --positions 400 {flags} --out"),
-                &[path.to_str().unwrap()],
-            ));
-            std::fs::read(path).unwrap()
-        });
-    assert!(one == many && one != other);
+    for labels in ["--positions 400", "--positions 60 --visits 40"] {
+        let [one, many, other] =
+            ["--seed 1 --threads 1", "--seed 1 --threads 3", "--seed 2"].map(|flags| {
+                let path = folder.path().join("shard");
+                stdout_of(go(
+                    &format!("selfplay --size 3 {labels} {flags} --out"),
+                    &[path.to_str().unwrap()],
+                ));
+                std::fs::read(path).unwrap()
+            });
+        assert!(one == many && one != other);
+    }
 }
 
 #[test]

@@ -19,10 +19,10 @@ POSITION = f"boardsize {SIZE}\nkata-set-rules japanese\nkomi 3\nplay b B3\n"
 STONE = 2 * SIZE + 1
 
 
-def raw_net(model):
+def raw_net(model, *flags):
     command = [os.environ["SHIAI_BIN"], "go", "gtp", "--size", str(SIZE), "--model", model]
     commands = f"{POSITION}kata-raw-nn 0\nboardsize 19\n"
-    return subprocess.run(command, input=commands, capture_output=True, text=True)
+    return subprocess.run([*command, *flags], input=commands, capture_output=True, text=True)
 
 
 def numbers(output, key):
@@ -34,8 +34,10 @@ def numbers(output, key):
 class RandomNet:
     """Writes random layers in KataGo's format while it applies them."""
 
-    def __init__(self, binary):
-        self.binary, self.parts = binary, []
+    def __init__(self, binary, plain):
+        """Go's own kernels cover a `plain` net."""
+        self.binary, self.plain, self.parts = binary, plain, []
+        self.trunk, self.inner, self.local = (32, 16, 48) if plain else (8, 4, 5)
 
     def words(self, *words):
         self.parts += [str(word).encode() for word in words]
@@ -70,30 +72,34 @@ class RandomNet:
         mean, variance, scale, bias = (self.array(torch.rand(len(x), 1, 1)) for _ in range(4))
         return self.act((x - mean) * scale / (variance + 0.01).sqrt() + bias)
 
+    def tip_norm_act(self, x):
+        self.words("tip", len(x), 0.01, 1, 0)
+        gamma, beta = (self.array(torch.rand(len(x), 1, 1)) for _ in range(2))
+        return self.act(x * gamma / (x.square().mean() + 0.01).sqrt() + beta)
+
     def pooled_bias(self, x, outputs):
-        local, g = self.conv(x, 3, 5), self.norm_act(self.conv(x, 1, 3))
+        local, g = self.conv(x, 3, self.local), self.norm_act(self.conv(x, 1, 3))
         pooled = torch.cat([g.mean((1, 2)), g.mean((1, 2)) * (SIZE - 14) / 10, g.amax((1, 2))])
         return self.conv(
-            self.norm_act(local + self.mat(pooled, 5)[:, None, None]), 1, outputs
+            self.norm_act(local + self.mat(pooled, self.local)[:, None, None]), 1, outputs
         ), pooled
 
     def nested_block(self, x):
         self.words("nested_bottleneck_block", "outer", 2)
-        y = self.conv(self.norm_act(x), 1, 4)
+        y = self.conv(self.norm_act(x), 1, self.inner)
         self.words("ordinary_block", "inner")
-        y = y + self.conv(self.norm_act(self.conv(self.norm_act(y), 3, 4, dilation=2)), 3, 4)
+        z = self.conv(self.norm_act(y), 3, self.inner, dilation=1 if self.plain else 2)
+        y = y + self.conv(self.norm_act(z), 3, self.inner)
         self.words("gpool_block", "inner")
-        y = y + self.pooled_bias(self.norm_act(y), 4)[0]
+        y = y + self.pooled_bias(self.norm_act(y), self.inner)[0]
         return x + self.conv(self.norm_act(y), 1, len(x))
 
     def net(self, planes, setting):
         self.words("test", 15, 22, 19, 20, 20, 20, 7, 40, 0.25, 30, *[0] * 8)
-        self.words("trunk", 2, 8, 4, 4, 4, 4, 1, *[0] * 5)
-        x = self.conv(planes, 3, 8) + self.mat(setting, 8)[:, None, None]
+        self.words("trunk", 2, self.trunk, 4, 4, 4, 4, int(not self.plain), *[0] * 5)
+        x = self.conv(planes, 3, self.trunk) + self.mat(setting, self.trunk)[:, None, None]
         x = self.nested_block(self.nested_block(x))
-        self.words("tip", 8, 0.01, 1, 0)
-        gamma, beta = (self.array(torch.rand(8, 1, 1)) for _ in range(2))
-        x = self.act(x * gamma / (x.square().mean() + 0.01).sqrt() + beta)
+        x = self.norm_act(x) if self.plain else self.tip_norm_act(x)
         self.words("policy")
         points, pooled = self.pooled_bias(x, 2)
         passing = self.mat(self.act(self.affine(pooled, 4)), 2)
@@ -106,17 +112,18 @@ class RandomNet:
         return torch.cat([points[0].flatten(), passing[:1]]), value, scores, self.conv(u, 1, 1)
 
 
-@pytest.mark.parametrize("binary", [True, False])
-def test_nested_bottleneck_blocks(tmp_path, binary):
+@pytest.mark.parametrize(("binary", "plain"), [(True, True), (True, False), (False, False)])
+def test_nested_bottleneck_blocks(tmp_path, binary, plain):
     torch.manual_seed(1)
     planes, setting = torch.zeros(22, SIZE * SIZE), torch.zeros(19)
     planes[0] = planes[2, STONE] = planes[9, STONE] = setting[9] = setting[10] = 1
     setting[5] = (3 + 1) / 20
-    writer = RandomNet(binary)
+    writer = RandomNet(binary, plain)
     policy, value, scores, ownership = writer.net(planes.view(22, SIZE, SIZE), setting)
     (tmp_path / "net.gz").write_bytes(gzip.compress(b"\n".join(writer.parts)))
 
-    output = raw_net(tmp_path / "net.gz")
+    output = raw_net(tmp_path / "net.gz", "-v")
+    assert ("own kernels" in output.stderr) == plain
     policy[STONE] = -math.inf
     win, _, no_result = value.softmax(0).tolist()
     found = torch.tensor(numbers(output, "policy") + numbers(output, "policyPass")).nan_to_num()

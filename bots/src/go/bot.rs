@@ -12,10 +12,13 @@ use shiai_games::go::{Clock, Color, Game, Move, Points, Size};
 use shiai_games::seed::{self, Rng};
 use shiai_models::ModelError;
 
+use super::imitation::{self, Imitator};
 use super::net::{Net, Weights};
 use super::passing::{self, Verdict};
-use super::playout;
-use super::search::{Search, Task};
+use super::playout::{self, Policy};
+use super::rank::Rank;
+use super::search::Search;
+use super::task::Task;
 use super::timing::Timing;
 use crate::{BotError, BotSpec, Limit, Resources};
 
@@ -54,11 +57,18 @@ impl Settings {
     }
 }
 
+#[derive(Clone)]
+enum Knowledge {
+    Net(Arc<Weights>),
+    Playouts(Arc<Policy>),
+}
+
 /// A bot with its net loaded, from which each game gets a [`Bot`] of its own.
 #[derive(Clone)]
 pub struct Entrant {
     is_random: bool,
-    weights: Option<Arc<Weights>>,
+    knowledge: Knowledge,
+    imitator: Option<Imitator>,
     resources: Resources,
     settings: Settings,
 }
@@ -82,15 +92,48 @@ impl Entrant {
             resign: options.take_with("resign", Settings::parse_resign)?.unwrap_or(settings.resign),
             lag: options.take_with("lag", Resources::parse_seconds)?.unwrap_or(settings.lag),
         };
+        let (mut rank, mut weights) = (None, None);
+        match spec.name() {
+            "best" => rank = options.take_with("rank", Self::parse_rank)?,
+            "playout" => {
+                let given = options.take_with("weights", playout::Weights::load)?;
+                weights = Some(given.unwrap_or_else(playout::Weights::built_in));
+            }
+            _ => weights = Some(playout::Weights::default()),
+        }
         options.finish()?;
-        let load =
-            || Weights::load(resources.model.as_deref(), resources.device, size).map(Arc::new);
-        let weights = (spec.name() == "best").then(load).transpose()?;
-        Ok(Self { is_random: spec.name() == "random", weights, resources, settings })
+        let knowledge = match weights {
+            Some(weights) => Knowledge::Playouts(Policy::new(&weights).into()),
+            None => Knowledge::Net(
+                Weights::load(resources.model.as_deref(), resources.device, size)?.into(),
+            ),
+        };
+        let is_random = spec.name() == "random";
+        Self { is_random, knowledge, imitator: None, resources, settings }.at_rank(rank)
+    }
+
+    /// One of the ranks at which `best` can play.
+    pub fn parse_rank(text: &str) -> Result<Rank, String> {
+        imitation::parse_rank(text)
+    }
+
+    /// Makes `best` play at this rank, unless it has a rank of its own.
+    pub fn at_rank(mut self, rank: Option<Rank>) -> Result<Self, BotError> {
+        if let (Knowledge::Net(_), None) = (&self.knowledge, &self.imitator) {
+            self.imitator = rank.map(Imitator::new).transpose()?;
+        }
+        Ok(self)
     }
 
     pub fn bot(&self, seed: u64) -> Result<Bot, BotError> {
         let Self { resources, settings, .. } = self;
+        let (threads, bytes) = (resources.threads, settings.memory.saturating_mul(1 << 20));
+        let searcher = match self.knowledge.clone() {
+            Knowledge::Net(weights) => Searcher::Net(weights, Search::new(threads, bytes, seed)?),
+            Knowledge::Playouts(policy) => {
+                Searcher::Playouts(playout::Search::new(policy, threads, bytes, seed)?)
+            }
+        };
         Ok(Bot {
             parameters: Parameters {
                 max_visits: settings.visits.map(NonZeroU32::get),
@@ -98,7 +141,7 @@ impl Entrant {
                 advantage: 0.0,
                 wide_root: 0.04,
             },
-            search: Search::new(resources.threads, settings.memory.saturating_mul(1 << 20), seed)?,
+            searcher,
             timing: [(); 2].map(|()| Timing::new(settings.lag)),
             rng: seed::rng(seed),
             entrant: self.clone(),
@@ -109,7 +152,7 @@ impl Entrant {
 pub struct Bot {
     pub parameters: Parameters,
     entrant: Entrant,
-    search: Search,
+    searcher: Searcher,
     /// For each colour, as one engine may play both.
     timing: [Timing; 2],
     rng: Rng,
@@ -117,15 +160,37 @@ pub struct Bot {
 
 type Report<'a> = &'a mut dyn FnMut(&Analysis);
 
+enum Searcher {
+    Net(Arc<Weights>, Search),
+    Playouts(playout::Search),
+}
+
+impl Searcher {
+    fn run(&mut self, task: &Task, report: Report) -> Result<Analysis, ModelError> {
+        match self {
+            Self::Net(weights, search) => {
+                search.run(&*weights.net(task.game.size())?, task, report)
+            }
+            Self::Playouts(search) => Ok(search.run(task, report)),
+        }
+    }
+}
+
 impl Bot {
     /// `None` for a bot that has no net.
     pub fn net(&self, size: Size) -> Result<Option<Arc<Net>>, ModelError> {
-        self.entrant.weights.as_ref().map(|weights| weights.net(size)).transpose()
+        match &self.searcher {
+            Searcher::Net(weights, _) => weights.net(size).map(Some),
+            Searcher::Playouts(_) => Ok(None),
+        }
     }
 
     /// Drops the tree and the cache.
     pub fn forget(&mut self) {
-        self.search.forget();
+        match &mut self.searcher {
+            Searcher::Net(_, search) => search.forget(),
+            Searcher::Playouts(search) => search.forget(),
+        }
     }
 
     /// Decides for the player to move, and reports at least once. In a `cleanup` it captures the
@@ -145,22 +210,29 @@ impl Bot {
         let (began, mover) = (Instant::now(), game.to_move());
         let allotted = self.timing[mover as usize].allot(game, clock);
         let Parameters { max_time, max_visits, .. } = self.parameters;
+        let ranked_visits = self.entrant.imitator.as_ref().map(|_| imitation::VISITS);
+        let max_visits = max_visits.into_iter().chain(ranked_visits).min();
         let time = allotted.into_iter().chain(max_time).min();
         let time = time.or(max_visits.is_none().then_some(DEFAULT_THINK));
-        let (net, query) = (self.net(game.size())?, Query { ownership: true, ..query.clone() });
+        let query = Query { ownership: true, ..query.clone() };
         let deadline = |share| time.and_then(|time| began.checked_add(time.mul_f32(share)));
         let task = Task {
             deadline: deadline(1.0 - TIDY_TIME_SHARE),
+            max_visits,
             saves_time: true,
-            ..self.task(game, net.as_deref(), &query, limit)
+            ..self.task(game, &query, limit)
         };
-        let analysis = self.search.run(&task, report)?;
+        let analysis = self.searcher.run(&task, report)?;
         report(&analysis);
         let best = self.pick(game, &analysis.candidates);
         let is_restricted = query.restrictions.iter().any(|restriction| restriction.color == mover);
         let mv = match passing::review(game, &analysis, best, cleanup) {
             _ if is_restricted => best.mv,
-            Verdict::Play(mv) => mv,
+            Verdict::Play(mv) if mv == Move::Pass || cleanup => mv,
+            Verdict::Play(mv) => match &self.entrant.imitator {
+                Some(imitator) => imitator.draw(game, &mut self.rng)?.unwrap_or(mv),
+                None => mv,
+            },
             Verdict::Tidy(points) => {
                 self.tidy(Task { deadline: deadline(1.0), ..task }, points, best.estimate, cleanup)?
             }
@@ -178,50 +250,37 @@ impl Bot {
         limit: &Limit,
         report: Report,
     ) -> Result<Analysis, ModelError> {
-        let net = self.net(game.size())?;
-        let task = self.task(game, net.as_deref(), query, limit);
-        self.search.run(&Task { wide_root: self.parameters.wide_root, ..task }, report)
+        let task = self.task(game, query, limit);
+        self.searcher.run(&Task { wide_root: self.parameters.wide_root, ..task }, report)
     }
 
     /// Thinks on the opponent's time.
     pub fn ponder(&mut self, game: &Game, limit: &Limit) -> Result<(), ModelError> {
-        let (net, query) = (self.net(game.size())?, Query::default());
-        let task = self.task(game, net.as_deref(), &query, limit);
+        let query = Query::default();
+        let task = self.task(game, &query, limit);
         let deadline = Instant::now().checked_add(MAX_PONDER);
         let task = Task { deadline, black_advantage: -task.black_advantage, ..task };
-        self.search.run(&task, &mut |_| ()).map(drop)
+        self.searcher.run(&task, &mut |_| ()).map(drop)
     }
 
     /// A short search with ownership, which judges dead stones whatever the rules say of them.
     pub fn survey(&mut self, game: &Game) -> Result<Analysis, ModelError> {
         let mut game = game.clone();
         game.rules.friendly_pass_ok = true;
-        let (net, limit) = (self.net(game.size())?, Limit::after(SURVEY_TIME));
+        let limit = Limit::after(SURVEY_TIME);
         let query = Query { ownership: true, ..Query::default() };
-        let task = self.task(&game, net.as_deref(), &query, &limit);
-        self.search.run(
+        let task = self.task(&game, &query, &limit);
+        self.searcher.run(
             &Task { max_visits: Some(SURVEY_VISITS), black_advantage: 0.0, ..task },
             &mut |_| (),
         )
     }
 
-    fn task<'a>(
-        &self,
-        game: &'a Game,
-        net: Option<&'a Net>,
-        query: &'a Query,
-        limit: &'a Limit,
-    ) -> Task<'a> {
+    fn task<'a>(&self, game: &'a Game, query: &'a Query, limit: &'a Limit) -> Task<'a> {
         Task {
-            game,
-            net,
-            query,
-            limit,
-            deadline: None,
             max_visits: self.parameters.max_visits,
-            saves_time: false,
             black_advantage: game.to_move().sign() * self.parameters.advantage,
-            wide_root: 0.0,
+            ..Task::new(game, query, limit)
         }
     }
 
@@ -249,7 +308,8 @@ impl Bot {
         let restrictions = vec![Restriction { color, moves, only: true, depth: 1 }];
         let query = Query { restrictions, ..Query::default() };
         let max_visits = Some(task.max_visits.map_or(TIDY_VISITS, |cap| cap.min(TIDY_VISITS)));
-        let analysis = self.search.run(&Task { query: &query, max_visits, ..task }, &mut |_| ())?;
+        let analysis =
+            self.searcher.run(&Task { query: &query, max_visits, ..task }, &mut |_| ())?;
         let Candidate { mv, estimate, .. } = analysis.candidates[0];
         // Stones left on the board after a cleanup count as alive, so more risk is worth taking.
         let tolerance = passing::TOLERANCE * if cleanup { 4.0 } else { 1.0 };

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use rand_distr::{Distribution, Gamma};
 use shiai_games::go::analysis::{Prediction, Restriction};
 use shiai_games::go::score::Count;
 use shiai_games::go::{Color, Game, Move, Points, Size};
@@ -11,12 +12,14 @@ use shiai_models::{Device, Engine, ModelError};
 
 use super::features::{Encoding, Features, history, own_komi};
 use super::net::{Net, Symmetry};
-use super::playout;
 
 pub(super) const OWNERSHIP_UNIT: f32 = 127.0;
 /// Once the mean ownership is this sure, the search tries passing whatever the policy says.
 const SETTLED: f32 = 0.9;
 const SETTLED_PASS_PRIOR: f32 = 0.05;
+/// Dirichlet noise: its share of the policy, and its concentration over all moves.
+const NOISE_SHARE: f32 = 0.25;
+const NOISE_CONCENTRATION: f32 = 10.0;
 
 /// From Black's side.
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,6 +109,19 @@ impl Evaluation {
         Self { moves: moves.collect(), ..self.finished() }
     }
 
+    pub fn with_noise(&self, seed: u64) -> Self {
+        let mut moves = self.moves.clone();
+        if let Ok(gamma) = Gamma::new(NOISE_CONCENTRATION / moves.len() as f32, 1.0) {
+            let noise: Vec<_> = gamma.sample_iter(seed::rng(seed)).take(moves.len()).collect();
+            let total = noise.iter().sum::<f32>() + f32::EPSILON;
+            for ((_, prior), noise) in moves.iter_mut().zip(noise) {
+                *prior += NOISE_SHARE * (noise / total - *prior);
+            }
+            moves.sort_by(|a, b| b.1.total_cmp(&a.1));
+        }
+        Self { moves, ..self.finished() }
+    }
+
     pub fn bytes(&self) -> usize {
         Self::bytes_for(self.moves.len(), self.ownership.len())
     }
@@ -162,8 +178,7 @@ pub(super) enum Lookup {
 }
 
 pub(super) struct Evaluator<'a> {
-    /// Without one, random playouts evaluate.
-    pub net: Option<&'a Net>,
+    pub net: &'a Net,
     pub cache: &'a Cache,
     pub black_advantage: f32,
     pub seed: u64,
@@ -172,15 +187,14 @@ pub(super) struct Evaluator<'a> {
 impl Evaluator<'_> {
     /// How many positions are best evaluated at once.
     pub fn batch(&self) -> usize {
-        match self.net.map(Net::engine) {
-            None => 1,
-            Some(Engine::Rten | Engine::OnnxRuntime(Device::Cpu)) => 4,
-            Some(_) => 64,
+        match self.net.engine() {
+            Engine::Rten | Engine::OnnxRuntime(Device::Cpu) => 4,
+            _ => 64,
         }
     }
 
     pub fn look_up(&self, game: &Game) -> Lookup {
-        let encoding = self.net.map(Net::encoding).unwrap_or_default();
+        let encoding = self.net.encoding();
         let encoding =
             Encoding { hide_ending: true, black_advantage: self.black_advantage, ..encoding };
         let (key, mover) = (key(game, encoding), game.to_move());
@@ -188,10 +202,6 @@ impl Evaluator<'_> {
             return Lookup::Ready(evaluation);
         }
         let seed = seed::derive(self.seed, key);
-        if self.net.is_none() {
-            let prediction = playout::predict(game, &mut seed::rng(seed));
-            return Lookup::Ready(self.cache.put(key, Evaluation::new(prediction, mover)));
-        }
         // Random symmetries let the net's errors cancel out over the tree.
         let input = (Features::new(game, encoding), Symmetry(seed as u8 % 8));
         Lookup::Wanted(Box::new(Request { key, mover, input }))
@@ -200,7 +210,7 @@ impl Evaluator<'_> {
     pub fn evaluate(&self, requests: Vec<Request>) -> Result<Vec<Arc<Evaluation>>, ModelError> {
         let (places, inputs): (Vec<_>, Vec<_>) =
             requests.into_iter().map(|Request { key, mover, input }| ((key, mover), input)).unzip();
-        let predictions = self.net.map_or(Ok(Vec::new()), |net| net.predict(&inputs))?;
+        let predictions = self.net.predict(&inputs)?;
         let store =
             |((key, mover), prediction)| self.cache.put(key, Evaluation::new(prediction, mover));
         Ok(places.into_iter().zip(predictions).map(store).collect())

@@ -38,9 +38,18 @@ pub fn lessons(
 ) -> Result<Vec<Lesson>, ModelError> {
     // Several whole games at each table, so that openings do not prevail.
     let length = 5 * GAMES_AT_ONCE * size.area();
+    in_series(count, length, seed, |count, seed| series(teacher, size, count, seed))
+}
+
+/// Makes `count` lessons in parallel, up to `length` from each seed.
+pub(super) fn in_series<E: Send>(
+    count: usize,
+    length: usize,
+    seed: u64,
+    series: impl Fn(usize, u64) -> Result<Vec<Lesson>, E> + Sync,
+) -> Result<Vec<Lesson>, E> {
     let series = (0..count.div_ceil(length)).into_par_iter().map(|number| {
-        let count = length.min(count - number * length);
-        series(teacher, size, count, seed::derive(seed, number as u64))
+        series(length.min(count - number * length), seed::derive(seed, number as u64))
     });
     Ok(series.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect())
 }
@@ -65,6 +74,19 @@ fn series(teacher: &Net, size: Size, count: usize, seed: u64) -> Result<Vec<Less
     Ok(lessons)
 }
 
+/// A game with random rules and komi, and sometimes a handicap.
+pub(super) fn varied_start(size: Size, rng: &mut Rng) -> Game {
+    let usual = rng.random_bool(0.7);
+    let komi = if usual { rng.random_range(11..=15) } else { rng.random_range(-10..=30) };
+    let mut game = Game::new(size, RULES[rng.random_range(0..RULES.len())], komi as f32 / 2.0);
+    let stones = handicap::fixed(size, rng.random_range(2..=2 + size.area() / 50));
+    if let Some(stones) = stones.filter(|_| rng.random_bool(0.1)) {
+        game.place_handicap(stones.into_iter().collect());
+        game.komi = 0.5;
+    }
+    game
+}
+
 struct Table {
     game: Game,
     temperature: f32,
@@ -76,16 +98,8 @@ struct Table {
 
 impl Table {
     fn new(size: Size, rng: &mut Rng) -> Self {
-        let usual = rng.random_bool(0.7);
-        let komi = if usual { rng.random_range(11..=15) } else { rng.random_range(-10..=30) };
-        let mut game = Game::new(size, RULES[rng.random_range(0..RULES.len())], komi as f32 / 2.0);
-        let stones = handicap::fixed(size, rng.random_range(2..=2 + size.area() / 50));
-        if let Some(stones) = stones.filter(|_| rng.random_bool(0.1)) {
-            game.place_handicap(stones.into_iter().collect());
-            game.komi = 0.5;
-        }
         Self {
-            game,
+            game: varied_start(size, rng),
             temperature: rng.random_range(0.6..1.2),
             blunders: [0.0, 0.01, 0.04][rng.random_range(0..3)],
             kept_even: rng.random_bool(0.7),

@@ -1,19 +1,25 @@
-//! Go players: PUCT search over a net or random playouts.
+//! Go players: PUCT search over a net or playouts.
 
 mod bot;
 mod evaluate;
 pub mod features;
+mod imitation;
 mod katago;
+mod kernels;
 mod ladder;
 mod lessons;
 mod net;
 mod passing;
-mod playout;
+pub mod playout;
+pub mod rank;
 mod report;
 mod search;
+mod selfplay;
+mod task;
 mod timing;
 mod tree;
 
 pub use bot::{Bot, Entrant, Settings};
 pub use lessons::{Lesson, lessons};
 pub use net::{CONTRACT, Net, Weights};
+pub use selfplay::searched_lessons;

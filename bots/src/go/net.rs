@@ -5,12 +5,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use shiai_games::go::analysis::Prediction;
 use shiai_games::go::{Game, Move, Point, Size};
+use shiai_models::runtime::{Missing, onnx_runtime};
 use shiai_models::{
-    Contract, Device, Engine, LoadOptions, Model, ModelError, Port, Signature, Tensor,
+    Contract, Device, Engine, LoadOptions, Model, ModelError, Port, Signature, Tensor, nets,
 };
 
 use super::features::{Encoding, Features, GLOBALS, PLANES};
 use super::katago::{self, Decoding};
+use super::kernels::Program;
 
 /// Our own net has the ports that KataGo's PyTorch checkpoints are exported with.
 pub const CONTRACT: Contract = Contract {
@@ -73,8 +75,8 @@ impl Weights {
     pub fn load(path: Option<&Path>, device: Device, size: Size) -> Result<Self, ModelError> {
         let options = LoadOptions::on(device);
         let Some(path) = path else {
-            let net = Net::new(Model::built_in(&CONTRACT, options)?, Decoding::default());
-            let label = net.model.label().to_owned();
+            let net = Net::built_in(CONTRACT.net, options)?;
+            let label = net.label.clone();
             return Ok(Self { label, options, katago: None, latest: Mutex::new(net.into()) });
         };
         let label = path.display().to_string();
@@ -113,8 +115,26 @@ impl Weights {
     }
 }
 
+pub(super) fn built_in_bytes(name: &str) -> &'static [u8] {
+    let is_ours = |net: &&nets::Net| (net.game, net.name) == (CONTRACT.game, name);
+    nets::BUILT_IN.iter().find(is_ours).map_or(&[], |net| net.bytes)
+}
+
+enum Runner {
+    Kernels(Program),
+    Engine(Box<Model>),
+}
+
+/// Whether the user has not asked for a general engine.
+fn kernels_are_on() -> bool {
+    !matches!(onnx_runtime(), Err(Missing::TurnedOff))
+        && !std::env::var("SHIAI_GO_KERNELS").is_ok_and(|value| value.eq_ignore_ascii_case("off"))
+}
+
 pub struct Net {
-    model: Model,
+    label: String,
+    engine: Engine,
+    runner: Runner,
     decoding: Decoding,
     is_dump: bool,
     /// The board that the graph is fixed to, if any. A smaller one goes in its top left corner.
@@ -122,13 +142,36 @@ pub struct Net {
 }
 
 impl Net {
-    fn new(model: Model, decoding: Decoding) -> Self {
+    fn new(model: Model, onnx: &[u8], decoding: Decoding) -> Self {
         let dumped = model.signature().input_shape(DUMP_INPUTS[0].0);
         let frame = match dumped.or(model.signature().input_shape(CONTRACT.inputs[0].0)) {
             Some(&[_, _, Some(rows), Some(columns)]) => Size::new(columns, rows),
             _ => None,
         };
-        Self { is_dump: dumped.is_some(), frame, model, decoding }
+        let (label, engine, is_dump) = (model.label().to_owned(), model.engine(), dumped.is_some());
+        let (inputs, outputs): (&[Port], &[Port]) = if is_dump {
+            (&DUMP_INPUTS, &DUMP_OUTPUTS)
+        } else {
+            (CONTRACT.inputs, CONTRACT.outputs)
+        };
+        let is_on_cpu = matches!(engine, Engine::Rten | Engine::OnnxRuntime(Device::Cpu));
+        let program =
+            (is_on_cpu && kernels_are_on()).then(|| Program::compile(onnx, inputs, outputs));
+        let runner =
+            program.flatten().map_or_else(|| Runner::Engine(model.into()), Runner::Kernels);
+        if let Runner::Kernels(_) = runner {
+            tracing::debug!("{label} runs on Go's own kernels instead");
+        }
+        Self { label, engine, runner, is_dump, frame, decoding }
+    }
+
+    fn built_in(name: &str, options: LoadOptions) -> Result<Self, ModelError> {
+        Self::from_onnx(&format!("go-{name} (built in)"), built_in_bytes(name), options)
+    }
+
+    /// A playing net that never changes, so that what was fitted to its opinions stays true.
+    pub fn judge(device: Device) -> Result<Self, ModelError> {
+        Self::built_in("judge", LoadOptions::on(device))
     }
 
     fn from_katago(
@@ -141,6 +184,7 @@ impl Net {
             katago::convert(bytes, size).map_err(|cause| unusable(label, cause))?;
         Ok(Self::new(
             Model::from_ports(label, &onnx, &DUMP_INPUTS, &DUMP_OUTPUTS, options)?,
+            &onnx,
             decoding,
         ))
     }
@@ -157,11 +201,12 @@ impl Net {
         } else {
             Model::from_ports(label, bytes, CONTRACT.inputs, CONTRACT.outputs, options)
         };
-        Ok(Self::new(model?, decoding))
+        Ok(Self::new(model?, bytes, decoding))
     }
 
+    /// The general engine that loaded the net. On a CPU our own kernels may run it instead.
     pub fn engine(&self) -> Engine {
-        self.model.engine()
+        self.engine
     }
 
     pub(super) fn encoding(&self) -> Encoding {
@@ -181,14 +226,18 @@ impl Net {
     ) -> Result<Vec<Prediction>, ModelError> {
         let Some((first, _)) = batch.first() else { return Ok(Vec::new()) };
         let frame = self.frame.unwrap_or(first.size);
-        let outputs = self.model.run(self.inputs(batch, frame))?;
+        let inputs = self.inputs(batch, frame);
+        let outputs = match &self.runner {
+            Runner::Kernels(program) => program.run(&inputs, frame),
+            Runner::Engine(model) => model.run(inputs)?.into_iter().map(|t| t.data).collect(),
+        };
         let decode = |(row, (features, symmetry)): (usize, &(Features, Symmetry))| {
             let rows = outputs.iter().map(|output| {
-                let width = output.data.len() / batch.len();
-                &output.data[row * width..][..width]
+                let width = output.len() / batch.len();
+                &output[row * width..][..width]
             });
             self.decode(&rows.collect::<Vec<_>>(), features, *symmetry, frame).map_err(|cause| {
-                ModelError::Run { model: self.model.label().to_owned(), cause: cause.to_owned() }
+                ModelError::Run { model: self.label.clone(), cause: cause.to_owned() }
             })
         };
         batch.iter().enumerate().map(decode).collect()

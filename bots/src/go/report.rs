@@ -8,7 +8,7 @@ use shiai_games::go::analysis::{Analysis, Candidate, Estimate, Ownership, Query}
 use super::evaluate::OWNERSHIP_UNIT;
 use super::tree::{Node, Utility};
 
-const MAX_VARIATION: usize = 15;
+pub(super) const MAX_VARIATION: usize = 15;
 /// Visits are far from independent, so the bound is a wide one.
 const STANDARD_ERRORS: f32 = 5.0;
 /// A move needs this share of the most visited one's visits to be chosen for its bound.

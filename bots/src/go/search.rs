@@ -4,46 +4,25 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use shiai_games::go::analysis::{Analysis, Query, Restriction};
+use shiai_games::go::analysis::{Analysis, Restriction};
 use shiai_games::go::{Color, Game};
 use shiai_models::ModelError;
 
 use super::evaluate::{Cache, Evaluation, Evaluator, Lookup};
 use super::net::Net;
 use super::report;
+use super::task::{Origin, Task};
 use super::tree::{Leaf, Path, Rule, Tree, Utility};
-use crate::{BotError, Limit};
+use crate::BotError;
 
-/// Leaves room in a node's counters.
-const MAX_VISITS: u32 = 1 << 31;
 /// Visits in flight blur the search, so they are kept to about this share of the tree.
 const VISITS_PER_FLIGHT: usize = 16;
 /// A batch cannot be interrupted, so a slow net gets smaller ones.
 const MAX_BATCH_TIME: Duration = Duration::from_millis(50);
 
-/// One search to run.
-pub(super) struct Task<'a> {
-    pub game: &'a Game,
-    pub net: Option<&'a Net>,
-    pub query: &'a Query,
-    pub limit: &'a Limit,
-    pub deadline: Option<Instant>,
-    pub max_visits: Option<u32>,
-    /// Stops before the deadline once no other move can catch up.
-    pub saves_time: bool,
-    pub black_advantage: f32,
-    pub wide_root: f32,
-}
-
-/// What a tree was grown for.
-struct Origin {
-    game: Game,
-    restrictions: Vec<Restriction>,
-    black_advantage: f32,
-}
-
 pub(super) struct Search {
-    pool: rayon::ThreadPool,
+    /// With one thread, the caller does the work.
+    pool: Option<rayon::ThreadPool>,
     cache: Cache,
     tree_bytes: usize,
     seed: u64,
@@ -52,7 +31,8 @@ pub(super) struct Search {
 
 impl Search {
     pub fn new(threads: usize, bytes: usize, seed: u64) -> Result<Self, BotError> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        let pool = || rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = (threads > 1).then(pool).transpose()?;
         Ok(Self { pool, cache: Cache::new(bytes / 4), tree_bytes: bytes / 4 * 3, seed, kept: None })
     }
 
@@ -64,24 +44,29 @@ impl Search {
     /// Evaluates at least the root, whatever the limits, so that there is always a legal move.
     pub fn run(
         &mut self,
+        net: &Net,
         task: &Task,
         report: &mut dyn FnMut(&Analysis),
     ) -> Result<Analysis, ModelError> {
-        let tree = self.kept.take().and_then(|(origin, tree)| reuse(&origin, tree, task));
+        let tree = self
+            .kept
+            .take()
+            .and_then(|(origin, tree)| tree.after(origin.moves_to(task)?.into_iter()));
         let tree = tree.unwrap_or_default();
         let (cache, seed, black_advantage) = (&self.cache, self.seed, task.black_advantage);
         let shared = Shared {
             task,
-            evaluator: Evaluator { net: task.net, cache, black_advantage, seed },
-            threads: self.pool.current_num_threads(),
+            evaluator: Evaluator { net, cache, black_advantage, seed },
+            threads: self.pool.as_ref().map_or(1, rayon::ThreadPool::current_num_threads),
             tree_bytes: self.tree_bytes,
             start: (Instant::now(), tree.root.visits),
             tree: Mutex::new(tree),
         };
-        let next_report = || task.query.interval.and_then(|time| Instant::now().checked_add(time));
-        let mut report_at = next_report();
+        let mut report_at = task.next_report();
         loop {
-            let rests = self.pool.broadcast(|_| shared.work(report_at));
+            let work = || shared.work(report_at);
+            let rests =
+                self.pool.as_ref().map_or_else(|| vec![work()], |pool| pool.broadcast(|_| work()));
             let rests = rests.into_iter().collect::<Result<Vec<_>, _>>()?;
             if rests.contains(&Rest::Finished) {
                 break;
@@ -92,31 +77,14 @@ impl Search {
             }
             if report_at.is_some_and(|time| Instant::now() >= time) {
                 report(&report::analysis(&tree.root, task.game, task.query));
-                report_at = next_report();
+                report_at = task.next_report();
             }
         }
         let tree = shared.tree.into_inner().unwrap_or_else(PoisonError::into_inner);
         let analysis = report::analysis(&tree.root, task.game, task.query);
-        let (game, restrictions) = (task.game.clone(), task.query.restrictions.clone());
-        self.kept = Some((Origin { game, restrictions, black_advantage }, tree));
+        self.kept = Some((Origin::of(task), tree));
         Ok(analysis)
     }
-}
-
-fn reuse(origin: &Origin, tree: Tree, task: &Task) -> Option<Tree> {
-    let (before, now) = (&origin.game, task.game);
-    let added = now.positions().strip_prefix(before.positions())?;
-    let mut turn = before.to_move();
-    let alternates = added.iter().all(|position| {
-        let mover = std::mem::replace(&mut turn, position.to_move);
-        position.last.is_some_and(|(color, _)| color == mover && color != turn)
-    });
-    let fits = alternates
-        && (before.rules, before.komi) == (now.rules, now.komi)
-        && origin.black_advantage == task.black_advantage
-        && origin.restrictions == task.query.restrictions
-        && (added.is_empty() || (origin.restrictions.is_empty() && !now.is_over()));
-    fits.then(|| tree.after(added.iter().filter_map(|position| Some(position.last?.1))))?
 }
 
 /// Why a worker stopped.
@@ -150,7 +118,8 @@ impl Shared<'_> {
             let began = Instant::now();
             let mut tree = self.tree();
             if tree.root.evaluation.is_some() {
-                if self.is_finished(&tree, began + batch_time) {
+                let (visits, lead) = (tree.visits_begun(), || tree.lead_in_visits());
+                if self.task.is_finished(self.start, visits, began + batch_time, lead) {
                     return Ok(Rest::Finished);
                 }
                 let is_due =
@@ -168,28 +137,12 @@ impl Shared<'_> {
             }
             self.evaluate(&mut game, paths)?;
             batch_time = began.elapsed();
-            let wanted = if batch_time > MAX_BATCH_TIME { batch / 2 } else { batch + 1 };
+            // A move that only visits limit must not depend on the clock.
+            let is_repeatable = self.task.saves_time && self.task.deadline.is_none();
+            let wanted =
+                if batch_time > MAX_BATCH_TIME && !is_repeatable { batch / 2 } else { batch + 1 };
             batch = wanted.clamp(1, self.evaluator.batch());
         }
-    }
-
-    fn max_visits(&self) -> u32 {
-        self.task.max_visits.unwrap_or(MAX_VISITS).min(MAX_VISITS)
-    }
-
-    /// `next_end` is when another batch would be done.
-    fn is_finished(&self, tree: &Tree, next_end: Instant) -> bool {
-        let is_out_of_time = |deadline: Instant| {
-            let left = deadline.saturating_duration_since(next_end).as_secs_f32();
-            let (began, visits) = self.start;
-            let done = tree.root.visits - visits;
-            let to_come = done as f32 * left / (next_end - began).as_secs_f32();
-            left == 0.0
-                || (self.task.saves_time && done > 16 && tree.lead_in_visits() as f32 > to_come)
-        };
-        self.task.limit.is_reached()
-            || tree.visits_begun() >= self.max_visits()
-            || self.task.deadline.is_some_and(is_out_of_time)
     }
 
     /// Makes up to `batch` descents, and returns those that end at a new leaf.
@@ -201,7 +154,7 @@ impl Shared<'_> {
             root_exponent: 1.0 / (1.0 + 4.0 * wide_root),
         };
         let affordable = tree.root.visits as usize / (VISITS_PER_FLIGHT * self.threads);
-        let allowed = self.max_visits().saturating_sub(tree.visits_begun()) as usize;
+        let allowed = self.task.visit_cap().saturating_sub(tree.visits_begun()) as usize;
         let (mut new, mut busy) = (Vec::new(), Vec::new());
         for _ in 0..batch.min(affordable).min(allowed).max(1) {
             match tree.descend(&rule) {
@@ -246,7 +199,10 @@ impl Shared<'_> {
             leaves.for_each(|leaf| self.tree().back_up(&leaf.path, None));
         })?;
         for (leaf, evaluation) in ready.into_iter().chain(waiting.into_iter().zip(evaluations)) {
-            let evaluation = leaf.adapt(evaluation, &self.task.query.restrictions);
+            let mut evaluation = leaf.adapt(evaluation, &self.task.query.restrictions);
+            if let Some(seed) = self.task.noise.filter(|_| leaf.path.is_empty()) {
+                evaluation = evaluation.with_noise(seed).into();
+            }
             self.tree().back_up(&leaf.path, Some(evaluation));
         }
         Ok(())

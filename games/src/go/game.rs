@@ -171,6 +171,11 @@ impl Game {
         Some(last)
     }
 
+    /// Keeps only the first `positions`, and at least the start.
+    pub fn rewind_to(&mut self, positions: usize) {
+        self.positions.truncate(positions.max(1));
+    }
+
     /// Under simple ko a second pass in the same position ends play, as two in a row do.
     pub fn has_passed_here(&self, color: Color) -> bool {
         let here = (Some((color, Move::Pass)), self.now().fingerprint);

@@ -11,14 +11,17 @@ pub struct Point(u16);
 
 impl Point {
     /// Counted from 0 at the top left. Outside code gets its points from a `Size`.
+    #[inline]
     pub(super) fn new(column: usize, row: usize) -> Self {
         Self((row * STRIDE + column) as u16)
     }
 
+    #[inline]
     pub fn column(self) -> usize {
         usize::from(self.0) % STRIDE
     }
 
+    #[inline]
     pub fn row(self) -> usize {
         usize::from(self.0) / STRIDE
     }

@@ -22,14 +22,17 @@ impl Size {
         (fits(columns) && fits(rows)).then_some(Self { columns: columns as u8, rows: rows as u8 })
     }
 
+    #[inline]
     pub fn columns(self) -> usize {
         self.columns.into()
     }
 
+    #[inline]
     pub fn rows(self) -> usize {
         self.rows.into()
     }
 
+    #[inline]
     pub fn area(self) -> usize {
         self.columns() * self.rows()
     }
@@ -40,12 +43,14 @@ impl Size {
     }
 
     /// Row by row from the top left.
+    #[inline]
     pub fn points(self) -> impl Iterator<Item = Point> {
         (0..self.rows())
             .flat_map(move |row| (0..self.columns()).map(move |column| Point::new(column, row)))
     }
 
     /// A point's place in [`points`](Self::points).
+    #[inline]
     pub fn index(self, point: Point) -> usize {
         point.row() * self.columns() + point.column()
     }

@@ -1,3 +1,3 @@
-from .distil import train
+from . import distil, rank, selfplay
 
-RECIPES = {"main": train}
+RECIPES = {"main": distil.train, "rate": rank.train, "selfplay": selfplay.train}

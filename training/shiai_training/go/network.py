@@ -1,8 +1,14 @@
 """A small residual net for every board size, with KataGo's inputs and outputs."""
 
+from pathlib import Path
+
+import onnx
 import torch
+from google.protobuf.message import DecodeError  # type: ignore[import-untyped, unused-ignore]
 from torch import Tensor, nn
 from torch.nn.functional import relu, softplus
+
+from ..run import TrainingError
 
 PLANES = 22
 GLOBALS = 19
@@ -26,7 +32,9 @@ class Block(nn.Module):
         self.second = nn.Conv2d(channels, channels, 3, padding=1)
         self.overview = nn.Linear(3 * channels, channels) if sees_whole_board else None
         nn.init.kaiming_normal_(self.first.weight)
-        nn.init.zeros_(self.second.weight)
+        # A new block changes nothing, so one can be added to a trained net.
+        for parameter in self.second.parameters():
+            nn.init.zeros_(parameter)
 
     def forward(self, x: Tensor, side: Tensor) -> Tensor:
         y = self.first(x)
@@ -48,6 +56,30 @@ class GoNet(nn.Module):
         # A global input that training never sets then has no effect in play.
         nn.init.zeros_(self.setting.weight)
         nn.init.zeros_(self.summary.weight[:, 3 * HEAD :])
+
+    @classmethod
+    def from_onnx(cls, path: Path, least_blocks: int = 0) -> "GoNet":
+        """The net that was exported to `path`, with blocks added if it has too few."""
+        try:
+            stored = {
+                tensor.name.removeprefix("net."): torch.tensor(onnx.numpy_helper.to_array(tensor))
+                for tensor in onnx.load_model_from_string(path.read_bytes()).graph.initializer
+                if tensor.name.startswith("net.")
+            }
+            blocks = sum(name.endswith(".first.weight") for name in stored)
+            net = cls(max(blocks, least_blocks), len(stored["stem.weight"]))
+            # The exporter drops a bias that is all zeros.
+            fresh = {name: value for name, value in net.state_dict().items() if "bias" in name}
+            fresh = {name: torch.zeros_like(value) for name, value in fresh.items()}
+            net.load_state_dict(net.state_dict() | fresh | stored)
+        except (DecodeError, KeyError, RuntimeError) as error:
+            raise TrainingError(f"{path} is not a net from `shiai-train go main`") from error
+        return net
+
+    def describe(self) -> str:
+        weights = sum(parameter.numel() for parameter in self.parameters())
+        shape = f"{len(self.blocks)} residual blocks of {self.stem.out_channels} channels"
+        return f"{shape}, {weights:,} weights"
 
     def forward(self, planes: Tensor, setting: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
         side = planes[:, :1].sum((2, 3)).sqrt()

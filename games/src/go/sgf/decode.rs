@@ -8,7 +8,8 @@ use encoding_rs::{BIG5, Encoding, GBK, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 /// Detection is slow, and this much text is plenty.
 const SAMPLE_BYTES: usize = 1 << 16;
 
-pub(super) fn text(bytes: &[u8]) -> Cow<'_, str> {
+/// A file's text, whatever its encoding.
+pub fn text(bytes: &[u8]) -> Cow<'_, str> {
     // `decode` lets a byte-order mark overrule the encoding.
     encoding(bytes).decode(bytes).0
 }

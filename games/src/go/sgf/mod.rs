@@ -1,4 +1,4 @@
-//! SGF: the main line of a file's first game in, and FF\[4\] in UTF-8 out.
+//! SGF: the main line of each game in, and FF\[4\] in UTF-8 out.
 
 mod decode;
 mod read;
@@ -6,6 +6,7 @@ mod write;
 
 use super::{Color, Game, Illegal, Move, Points, Rules, Size};
 
+pub use decode::text as decoded;
 pub use write::write;
 
 pub const MAX_FILE_BYTES: usize = 64 << 20;
@@ -59,6 +60,19 @@ impl Sgf {
             return Err(SgfError::TooLarge);
         }
         read::first_game(&decode::text(bytes))
+    }
+
+    /// Every game of a collection. A damaged one does not hide those after it, unless its brackets
+    /// are. There is always at least one entry.
+    pub fn parse_all(bytes: &[u8]) -> Vec<Result<Self, SgfError>> {
+        if bytes.len() > MAX_FILE_BYTES {
+            return vec![Err(SgfError::TooLarge)];
+        }
+        read::all_games(&decode::text(bytes))
+    }
+
+    pub fn size(&self) -> Size {
+        self.size
     }
 
     /// The game after at most `moves` moves. `rules` and `komi` stand in for what the file omits.

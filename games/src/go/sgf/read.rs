@@ -13,6 +13,42 @@ struct Property<'a> {
     node: usize,
 }
 
+pub(super) fn all_games(text: &str) -> Vec<Result<Sgf, SgfError>> {
+    let (mut games, mut rest, mut lines_before) = (Vec::new(), text, 0);
+    while let Some(start) = game_start(rest) {
+        let (game, after) = rest.split_at(start + tree_length(&rest[start..]));
+        games.push(first_game(game).map_err(|error| match error {
+            SgfError::Malformed { line, cause } => {
+                SgfError::Malformed { line: lines_before + line, cause }
+            }
+            other => other,
+        }));
+        (rest, lines_before) = (after, lines_before + game.matches('\n').count());
+    }
+    if games.is_empty() { vec![Err(SgfError::NoGame)] } else { games }
+}
+
+fn game_start(text: &str) -> Option<usize> {
+    let opens_game = |&at: &usize| text[at + 1..].trim_start().starts_with(';');
+    text.match_indices('(').map(|(at, _)| at).find(opens_game)
+}
+
+/// Up to the `)` that closes the first `(`, or all of a text that is cut short.
+fn tree_length(text: &str) -> usize {
+    let (mut depth, mut at) = (0_usize, 0);
+    while let Some(&byte) = text.as_bytes().get(at) {
+        at += 1;
+        match byte {
+            b'(' => depth += 1,
+            b')' if depth == 1 => return at,
+            b')' => depth -= 1,
+            b'[' => at += value_length(&text[at..]).unwrap_or(text.len()),
+            _ => {}
+        }
+    }
+    text.len()
+}
+
 pub(super) fn first_game(text: &str) -> Result<Sgf, SgfError> {
     let properties = main_line(text)?;
     let find = |name: &str| {
@@ -65,8 +101,7 @@ const HEADING: [&str; 10] = ["GM", "SZ", "KM", "RU", "AP", "PB", "PW", "BR", "WR
 
 /// One entry for each value of the properties that we read.
 fn main_line(text: &str) -> Result<Vec<Property<'_>>, SgfError> {
-    let opens_game = |&(at, _): &(usize, &str)| text[at + 1..].trim_start().starts_with(';');
-    let (mut at, _) = text.match_indices('(').find(opens_game).ok_or(SgfError::NoGame)?;
+    let mut at = game_start(text).ok_or(SgfError::NoGame)?;
     let (mut properties, mut name, mut node) = (Vec::new(), String::new(), 0);
     loop {
         let rest = text[at..].trim_start();

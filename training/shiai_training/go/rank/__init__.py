@@ -1,0 +1,3 @@
+from .recipe import train
+
+__all__ = ["train"]
