@@ -64,7 +64,7 @@ impl<Step> Story<Step> {
         self.names.get(player).map_or("?", String::as_str)
     }
 
-    /// `usual` stands in for a name that is missing or blank.
+    /// `usual` stands in for a name that is missing or blank. Namesakes are numbered.
     pub fn set_names<'a>(
         &mut self,
         given: impl IntoIterator<Item = Option<&'a str>>,
@@ -73,7 +73,14 @@ impl<Step> Story<Step> {
         let mut given = given.into_iter();
         let name =
             |&usual| given.next().flatten().filter(|name| !name.trim().is_empty()).unwrap_or(usual);
-        self.names = usual.iter().map(name).map(|name| name.chars().take(80).collect()).collect();
+        let names: Vec<_> = usual.iter().map(name).collect();
+        let distinct = |(index, name): (usize, &&str)| {
+            match names[..index].iter().filter(|earlier| *earlier == name).count() {
+                0 => format!("{name:.80}"),
+                earlier => format!("{name:.80} {}", earlier + 1),
+            }
+        };
+        self.names = names.iter().enumerate().map(distinct).collect();
     }
 }
 

@@ -90,8 +90,7 @@ impl Server {
         let listener = listener
             .with_context(|| format!("cannot start the viewer on port {port}; choose another"))?;
         let site = Arc::new(Site {
-            // Only games that are yet to be played are missing at the start.
-            yields: shelf.is_empty().into(),
+            yields: shelf.is_watched().into(),
             shelf,
             resources,
             secret: format!("{:032x}", rand::random::<u128>()),
@@ -191,7 +190,7 @@ fn open_socket(site: Arc<Site>, mut request: Request) -> Response {
         return (StatusCode::SERVICE_UNAVAILABLE, "Too many pages are open.\n").into_response();
     };
     site.visited.store(true, Ordering::Relaxed);
-    let game = request.uri().query().and_then(|query| query.strip_prefix("game=")?.parse().ok());
+    let game = request.uri().query().and_then(|query| query.strip_prefix("game=")).map(String::from);
     let upgrade = hyper::upgrade::on(&mut request);
     tokio::spawn(async move {
         if let Err(error) = socket::serve(site, upgrade, game).await {

@@ -89,8 +89,13 @@ impl Shelf {
         lock(&self.0).is_empty()
     }
 
-    pub fn get(&self, id: u64) -> Option<Arc<Source>> {
-        lock(&self.0).iter().find(|game| game.0 == id).map(|game| game.1.clone())
+    pub fn is_watched(self: &Arc<Self>) -> bool {
+        WATCHED.get().is_some_and(|watched| Arc::ptr_eq(watched, self))
+    }
+
+    /// The game with this id, or with none the newest, and its id.
+    pub fn get(&self, id: Option<u64>) -> Option<(u64, Arc<Source>)> {
+        lock(&self.0).iter().rfind(|game| id.is_none_or(|id| game.0 == id)).cloned()
     }
 
     pub fn list(&self) -> Value {
@@ -194,7 +199,8 @@ mod tests {
         let _in_play = begin();
         (0..1000).for_each(|_| drop(begin()));
         assert_eq!(lock(&shelf.0).len(), KEPT_GAMES);
-        assert!(shelf.get(1).is_some() && shelf.get(2).is_none() && shelf.get(1001).is_some());
+        let found = [Some(1), Some(2), None].map(|id| shelf.get(id).map(|game| game.0));
+        assert_eq!(found, [Some(1), None, Some(1001)]);
     }
 
     #[test]

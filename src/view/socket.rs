@@ -30,26 +30,30 @@ impl Drop for Wanted {
     }
 }
 
-pub async fn serve(site: Arc<Site>, upgrade: OnUpgrade, game: Option<u64>) -> Result<()> {
+/// `game` is an id, or `newest`: a fast match outruns the list that the page has.
+pub async fn serve(site: Arc<Site>, upgrade: OnUpgrade, game: Option<String>) -> Result<()> {
     let limit = Some(MAX_REQUEST_BYTES);
     let config = WebSocketConfig::default().max_message_size(limit).max_frame_size(limit);
     let stream = TokioIo::new(upgrade.await?);
     let mut socket = WebSocketStream::from_raw_socket(stream, Role::Server, Some(config)).await;
     let ((outbox, mut news), (wish, wishes)) = (mpsc::channel(QUEUE), std::sync::mpsc::channel());
-    match game.map(|id| site.shelf.get(id)) {
-        Some(Some(source)) => follow::start(site.clone(), source, wishes, Outbox(outbox)),
-        Some(None) => socket.send(Message::text(json!({ "type": "gone" }).to_string())).await?,
+    match game.map(|id| site.shelf.get(id.parse().ok())) {
+        Some(Some((id, source))) => {
+            socket.send(text(json!({ "type": "opened", "id": id, "kind": source.kind.name(), "title": source.title }))).await?;
+            follow::start(site.clone(), source, wishes, Outbox(outbox));
+        }
+        Some(None) => socket.send(text(json!({ "type": "gone" }))).await?,
         None => {}
     }
     let (mut ticks, mut listed, mut wanted) =
         (tokio::time::interval(LIST_INTERVAL), Value::Null, None);
     loop {
         tokio::select! {
-            Some(text) = news.recv() => socket.send(Message::text(text)).await?,
+            Some(message) = news.recv() => socket.send(text(message)).await?,
             _ = ticks.tick() => {
-                let list = json!({ "type": "games", "games": site.shelf.list() });
+                let list = json!({ "type": "games", "games": site.shelf.list(), "watched": site.shelf.is_watched() });
                 if list != listed {
-                    socket.send(Message::text(list.to_string())).await?;
+                    socket.send(text(&list)).await?;
                     listed = list;
                 }
             }
@@ -64,6 +68,10 @@ pub async fn serve(site: Arc<Site>, upgrade: OnUpgrade, game: Option<u64>) -> Re
             }
         }
     }
+}
+
+fn text(message: impl ToString) -> Message {
+    Message::text(message.to_string())
 }
 
 fn wished_key(message: &Message) -> Option<usize> {

@@ -65,6 +65,7 @@ export class Sheet {
   #hints = svg("g");
   #racks = svg("g");
   #frame = null;
+  #layout = null;
   #scene;
 
   constructor() {
@@ -108,8 +109,8 @@ export class Sheet {
     const { step, isNew, moving } = (this.#scene = scene);
     if (!isNew) return this.#showHints(null);
     const layout = `${narrow.matches} ${step.width}`;
-    if (layout !== this.layout) this.#layOut(50 * step.width);
-    this.layout = layout;
+    if (layout !== this.#layout) this.#layOut(50 * step.width);
+    this.#layout = layout;
     cancelAnimationFrame(this.#frame);
     this.#showRacks(step);
     if (moving && step.paths?.length > 0 && mayMove()) return this.#glide(scene);

@@ -1,6 +1,7 @@
 // One game as the server has told it so far, and the socket that it comes by.
 
 export class Game {
+  kind = null;
   names = [];
   steps = [];
   /** The steps that the server has; the last of them may be on their way. */
@@ -15,7 +16,7 @@ export class Game {
   #wished = null;
   #socket;
 
-  /** With no `id` there is only the list of games. */
+  /** `id` may be "newest". With null there is only the list of games. */
   constructor(id, { onList, onChange }) {
     this.id = id;
     const url = new URL(id === null ? "socket" : `socket?game=${id}`, location.href);
@@ -23,7 +24,7 @@ export class Game {
     this.#socket = new WebSocket(url);
     this.#socket.onmessage = ({ data }) => {
       const message = JSON.parse(data);
-      if (message.type === "games") return onList(message.games);
+      if (message.type === "games") return onList(message);
       this.#take(message);
       onChange();
     };
@@ -35,7 +36,9 @@ export class Game {
   }
 
   #take({ type, ...message }) {
-    if (type === "about") {
+    if (type === "opened") {
+      Object.assign(this, message);
+    } else if (type === "about") {
       Object.assign(this, message);
       this.steps.splice(this.length);
     } else if (type === "steps") {

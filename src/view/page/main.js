@@ -22,6 +22,8 @@ const PAUSE_BETWEEN_GAMES = 3000;
 const byId = (id) => document.getElementById(id);
 
 let games = [];
+/** The games are those of a running command, not of files. */
+let watched = false;
 let game, board, graph;
 /** The step that is asked for, which may not have arrived. Infinity is the newest. */
 let wanted = 0;
@@ -34,7 +36,6 @@ let playTimer = null;
 let addressTimer = null;
 
 const current = () => Math.min(wanted, game.steps.length - 1);
-const listed = () => games.find(({ id }) => id === game.id);
 
 function open(id, step) {
   game?.close();
@@ -53,18 +54,24 @@ function openAddress() {
 }
 
 function onList(list) {
-  games = list;
-  const name = ({ id, title, live }) => `${title || `Game ${id}`}${live ? " · live" : ""}`;
-  const options = games.map((entry) => html("option", { value: entry.id }, name(entry)));
-  fill(byId("games"), options).hidden = games.length < 2;
-  byId("games").value = game.id;
-  byId("title").textContent = games.length === 1 ? games[0].title : "";
+  ({ games, watched } = list);
+  showList();
   if (game.id === null && games.length > 0) {
-    const live = games.findLast((entry) => entry.live);
-    playing = Boolean(live);
-    open((live ?? games[0]).id, live ? Infinity : 0);
+    playing = watched;
+    open(watched ? "newest" : games[0].id, games.at(-1).live ? Infinity : 0);
   }
   renderSoon();
+}
+
+function showList() {
+  // The list must not change under the pointer.
+  if (document.activeElement === byId("games")) return;
+  const name = ({ id, title, live }) => `${title || `Game ${id}`}${live ? " · live" : ""}`;
+  const entries = games.some(({ id }) => id === game.id) || !game.kind ? games : [game, ...games];
+  const options = entries.map((entry) => html("option", { value: entry.id }, name(entry)));
+  fill(byId("games"), options).hidden = entries.length < 2;
+  byId("games").value = game.id;
+  byId("title").textContent = entries.length === 1 ? entries[0].title : "";
 }
 
 function go(step) {
@@ -105,12 +112,11 @@ function planNextStep(at) {
       renderSoon();
     }, wait);
   };
-  const newest = () => games.findLast((entry) => entry.live && entry.id !== game.id);
   if (at < game.steps.length - 1) {
     const haste = game.live ? Math.max(1, (game.length - at) / LAG) : 1;
     after((shown.until - performance.now()) / haste, () => (wanted = at + 1));
-  } else if (!game.live && at === game.length - 1 && newest()) {
-    after(PAUSE_BETWEEN_GAMES, () => newest() && open(newest().id, 0));
+  } else if (!game.live && at === game.length - 1 && watched && games.at(-1).id > game.id) {
+    after(PAUSE_BETWEEN_GAMES, () => open("newest", 0));
   }
 }
 
@@ -132,9 +138,9 @@ function render() {
   fill(byId("problem"), problem).hidden = !problem;
 
   const at = current();
-  if (at < 0 || (at < wanted && game.steps.length < game.length) || !(board || listed())) return;
+  if (at < 0 || (at < wanted && game.steps.length < game.length)) return;
   wanted = at;
-  if (!board) setUpBoard(listed().kind);
+  if (!board) setUpBoard(game.kind);
   const step = game.steps[at];
   if (hints) game.study(step);
   const study = hints ? step.study : null;
@@ -222,14 +228,15 @@ const KEYS = {
 for (const [id, action] of Object.entries(BUTTONS)) byId(id).addEventListener("click", action);
 byId("slider").addEventListener("input", ({ target }) => go(target.valueAsNumber));
 byId("games").addEventListener("change", ({ target }) => {
-  const { id, live } = games.find((entry) => entry.id === Number(target.value));
-  playing = live;
-  open(id, live ? Infinity : 0);
-  target.blur();
+  const id = Number(target.value);
+  playing = games.some((entry) => entry.id === id && entry.live);
+  open(id, playing ? Infinity : 0);
 });
+byId("games").addEventListener("blur", showList);
 addEventListener("keydown", (event) => {
   const action = KEYS[event.key.toLowerCase()];
-  const isTaken = event.ctrlKey || event.metaKey || event.altKey || event.target === byId("games");
+  const isChoosing = event.target === byId("games") && !["ArrowLeft", "ArrowRight"].includes(event.key);
+  const isTaken = event.ctrlKey || event.metaKey || event.altKey || isChoosing;
   if (!action || isTaken) return;
   event.preventDefault();
   action();
