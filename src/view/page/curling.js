@@ -13,8 +13,11 @@ const WHOLE = [-250, 4110];
 /** Milliseconds for the way down to the close view, and for each second after that. */
 const APPROACH = 700;
 const PACE = 150;
+const SHADES = 12;
 
 const narrow = matchMedia("(max-width: 820px)");
+/** From the sheet to the screen, and back: it is its own inverse. */
+const turn = () => (narrow.matches ? "scale(1 -1)" : "matrix(0 1 1 0 0 0)");
 const centimetres = ([x, y]) => [100 * x, 100 * y];
 const points = (path) => path.map(([, ...at]) => centimetres(at)).join(" ");
 const teamOf = (slot) => (slot < 8 ? 0 : 1);
@@ -45,6 +48,23 @@ function ice(half) {
   ];
 }
 
+/** The better half of the shots, in shades. Draws lie where they stop, and hits behind the house. */
+function heatMap({ columns, depths, draws, hits }) {
+  const all = [...draws, ...hits].flat().sort((a, b) => a - b);
+  const [usual, best] = [all[all.length >> 1], all.at(-1)];
+  const [width, depth] = [columns, depths].map(([first, second]) => 100 * (second - first));
+  const band = (CLOSE[1] - BACK - 24) / hits.length;
+  const shades = range(SHADES).map(() => "");
+  const paint = (row, y, height) =>
+    row.forEach((win, column) => {
+      const shade = Math.round((SHADES * (win - usual)) / Math.max(best - usual, 0.002)) - 1;
+      if (shade >= 0) shades[shade] += `M${100 * columns[column] - width / 2} ${y}h${width}v${height}h${-width}z`;
+    });
+  draws.forEach((row, index) => paint(row, 100 * depths[index] - depth / 2, depth));
+  hits.forEach((row, index) => paint(row, BACK + 24 + band * index, band));
+  return shades.map((d, shade) => svg("path", { d, opacity: 0.85 * ((shade + 1) / SHADES) ** 2 }));
+}
+
 /** Where a stone is at `time`, between its waypoints. */
 function along(path, time) {
   const next = path.findIndex(([when]) => when > time);
@@ -59,7 +79,7 @@ export class Sheet {
   pause = 700;
   element = svg("svg.sheet", { role: "img", "aria-label": "The curling sheet" });
   #ice = svg("g");
-  #heat = svg("g.heat");
+  #heat = svg("g.heat", { filter: "url(#soften)" });
   #tracks = svg("g");
   #stones = svg("g.rocks");
   #hints = svg("g");
@@ -75,13 +95,12 @@ export class Sheet {
   /** The house is at the top on a phone, and else on the right. */
   #layOut(half) {
     const [isUpright, length] = [narrow.matches, CLOSE[1] - CLOSE[0]];
-    const turn = isUpright ? "scale(1 -1)" : "matrix(0 1 1 0 0 0)";
     const shrink = length / (WHOLE[1] - WHOLE[0]);
     const view = (offset, [from, to], scale, content) => {
       const box = isUpright ? [-half, -to, 2 * half, to - from] : [from, -half, to - from, 2 * half];
       const frame = { [isUpright ? "x" : "y"]: offset, width: box[2] * scale, height: box[3] * scale };
       return [
-        svg("svg", { ...frame, viewBox: box.join(" ") }, svg("g", { transform: turn }, content)),
+        svg("svg", { ...frame, viewBox: box.join(" ") }, svg("g", { transform: turn() }, content)),
         svg("rect.boards", { ...frame, rx: 3 }),
       ];
     };
@@ -95,6 +114,7 @@ export class Sheet {
       svg(
         "defs",
         {},
+        svg("filter", { id: "soften" }, svg("feGaussianBlur", { stdDeviation: "3 7" })),
         gradient("radialGradient", { id: "granite" }, [0.6, "#d3d6da"], [0.85, "#a4a9b0"], [1, "#71767e"]),
         gradient("radialGradient", { id: "rock-shade" }, [0.75, "#10203066"], [1, "#10203000"]),
       ),
@@ -177,7 +197,35 @@ export class Sheet {
     return duration;
   }
 
+  /** Candidate `index` with every stone that it moves, or with null the path of each candidate. */
   #showHints(index) {
+    const study = this.#frame === null && this.#scene.study;
+    fill(this.#heat, study && heatMap(study.heat));
+    const shot = ({ paths }, rank) => {
+      const own = paths.find(({ slot }) => slot === study.slot);
+      if (!own || (index !== null && index !== rank)) return null;
+      const isDetailed = rank === (index ?? 0);
+      // The number stands where the stone first meets another, or else where it stops.
+      const contact = Math.min(...paths.filter((moved) => moved !== own).map(({ path }) => path[0][0]));
+      const [x, y] = centimetres(along(own.path, contact));
+      const approach = [...own.path.filter(([time]) => time < contact), [0, x / 100, y / 100]];
+      const aftermath = ({ slot, path }) => [
+        svg("polyline", { points: points(path) }),
+        svg(`circle.ghost.p${teamOf(slot)}`, { transform: `translate(${points([path.at(-1)])})`, r: STONE }),
+      ];
+      return svg(
+        isDetailed ? "g.shot.best" : "g.shot",
+        {},
+        isDetailed ? paths.map(aftermath) : svg("polyline", { points: points(approach) }),
+        svg(
+          "g",
+          { transform: `translate(${x} ${Math.min(y, CLOSE[1] - 20)}) ${turn()}` },
+          svg("circle.badge", { r: 11.5 }),
+          svg("text", {}, rank + 1),
+        ),
+      );
+    };
+    fill(this.#hints, study && study.shots.map(shot).reverse());
   }
 
   standing({ step: { ends, end, scores, hammer, clocks }, names }) {
@@ -200,5 +248,13 @@ export class Sheet {
     ];
   }
 
-  study() {}
+  study({ study: { shots, slot }, names }) {
+    const cells = ({ name, turn, win, points }) => [name, turn === "cw" ? "↻" : "↺", percent(win, 1), signed(points, 2)];
+    const rows = shots.map((shot, rank) => ({ cells: cells({ ...shot, name: `${rank + 1}  ${shot.name}` }), share: shot.win }));
+    return [
+      heading("Shots", names[teamOf(slot)]),
+      table(["", "Turn", "Win", "Points"], rows, (index) => this.#showHints(index)),
+      note("Green is where a draw does best. Behind the back line are hits, ever faster, by where they would cross the tee line."),
+    ];
+  }
 }
