@@ -1,6 +1,5 @@
 //! Go in the viewer: an SGF file's main line, with candidates and ownership.
 
-use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,7 +7,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use shiai_bots::go::{Bot, Entrant, Settings};
 use shiai_bots::{Limit, Resources};
-use shiai_games::go::analysis::{Candidate, Query};
+use shiai_games::go::analysis::{Analysis, Candidate, Query};
 use shiai_games::go::sgf::{self, Sgf, SgfError};
 use shiai_games::go::{Color, Game, Move, Position, Rules, Size};
 
@@ -16,6 +15,8 @@ use super::replay::{self, Replay, Story, both_chances, rounded};
 use super::shelf::{Entry, Text};
 
 const VISITS: u32 = 200;
+/// The net alone favours whoever is to move, which makes a graph zigzag.
+const GRAPH_VISITS: u32 = 8;
 const MEMORY_MB: usize = 64;
 const CANDIDATES: usize = 6;
 const COLOURS: [&str; 2] = ["Black", "White"];
@@ -101,26 +102,37 @@ fn move_json(size: Size, mv: Move) -> Value {
     json!({ "name": size.vertex(mv), "point": mv.point().map(|point| size.index(point)) })
 }
 
-pub struct Analyst(Bot);
+pub struct Analyst {
+    bot: Bot,
+    think: Option<Duration>,
+}
+
+impl Analyst {
+    fn search(&mut self, game: &Game, visits: Option<u32>, limit: &Limit) -> Result<Analysis> {
+        self.bot.parameters.max_visits = visits;
+        let query = Query { ownership: true, max_moves: Some(CANDIDATES), ..Query::default() };
+        Ok(self.bot.analyze(game, &query, limit, &mut |_| ())?)
+    }
+}
 
 impl replay::Analyst<Step> for Analyst {
     fn load(resources: &Resources) -> Result<Self> {
-        let visits = NonZeroU32::new(VISITS).filter(|_| resources.think.is_none());
-        let settings = Settings { visits, memory: MEMORY_MB, resign: 0.0, lag: Duration::ZERO };
-        Ok(Self(Entrant::new(&"best".parse()?, resources, settings, Size::FULL)?.bot(0)?))
+        let settings =
+            Settings { visits: None, memory: MEMORY_MB, resign: 0.0, lag: Duration::ZERO };
+        let bot = Entrant::new(&"best".parse()?, resources, settings, Size::FULL)?.bot(0)?;
+        Ok(Self { bot, think: resources.think })
     }
 
     fn chances(&mut self, step: &Step) -> Result<Option<Vec<f32>>> {
         let game = after(&step.sgf, step.moves)?;
-        let opinion = self.0.net(game.size())?.map(|net| net.opinion(&game, 0)).transpose()?;
-        Ok(opinion.map(|it| both_chances(game.to_move() as usize, it.win + it.no_result / 2.0)))
+        let analysis = self.search(&game, Some(GRAPH_VISITS), &Limit::default())?;
+        Ok(Some(both_chances(game.to_move() as usize, analysis.root.winrate)))
     }
 
     fn study(&mut self, step: &Step, limit: &Limit) -> Result<Value> {
-        let game = after(&step.sgf, step.moves)?;
-        let query = Query { ownership: true, max_moves: Some(CANDIDATES), ..Query::default() };
-        let limit = limit.within(self.0.parameters.max_time);
-        let analysis = self.0.analyze(&game, &query, &limit, &mut |_| ())?;
+        let (game, visits) =
+            (after(&step.sgf, step.moves)?, self.think.is_none().then_some(VISITS));
+        let analysis = self.search(&game, visits, &limit.within(self.think))?;
         let (size, for_black) =
             (game.size(), if game.to_move() == Color::Black { 1.0 } else { -1.0 });
         let candidate = |Candidate { mv, estimate, variation, .. }: &Candidate| {

@@ -25,6 +25,8 @@ struct Seats {
     observers: [Observer; 4],
     /// Whether the log shows the seat's tiles.
     known: [bool; 4],
+    /// As this round was dealt.
+    dealt: Standing,
 }
 
 impl Default for Seats {
@@ -32,6 +34,7 @@ impl Default for Seats {
         Self {
             observers: array::from_fn(|seat| Observer::new(seat, Length::South)),
             known: [false; 4],
+            dealt: Standing::default(),
         }
     }
 }
@@ -50,7 +53,9 @@ impl Seats {
             observer.apply(&event.seen_by(seat));
         }
         match event {
-            Event::Deal(deal) => self.known = deal.hands.map(|hand| hand.is_some()),
+            Event::Deal(deal) => {
+                (self.known, self.dealt) = (deal.hands.map(|hand| hand.is_some()), deal.standing)
+            }
             Event::Stalemate(stalemate) => {
                 for (seat, hand) in stalemate.hands.iter().enumerate() {
                     if let Some(hand) = hand.filter(|_| !self.known[seat]) {
@@ -252,23 +257,17 @@ impl replay::Analyst<Step> for Analyst {
         Ok(Self { bot, ranks, think: resources.think })
     }
 
-    /// Of first place. The rank net knows scores and not tiles, so it is asked at each deal.
-    fn chances(&mut self, step: &Step) -> Result<Option<Vec<f32>>> {
-        let Table { standing, length, .. } = step.seats.table();
-        Ok(match step.event {
-            Event::EndGame { .. } => {
-                Some(ranks(&standing.scores).map(|rank| f32::from(rank == 0)).into())
-            }
-            Event::Deal(_) => {
-                let rows = (0..4).flat_map(|seat| rank::features(standing, *length, seat));
-                let output =
-                    self.ranks.run(vec![Tensor::new([4, rank::FEATURES], rows.collect())])?;
-                let firsts = output[0].data.iter().step_by(4);
-                let sum: f32 = firsts.clone().sum();
-                Some(firsts.map(|chance| chance / sum).collect())
-            }
-            _ => None,
-        })
+    /// Of first place. The rank net knows scores and not tiles, so it changes only at a deal.
+    fn chances(&mut self, Step { seats, event, .. }: &Step) -> Result<Option<Vec<f32>>> {
+        let Table { standing, length, .. } = seats.table();
+        if matches!(event, Event::EndGame { .. }) {
+            return Ok(Some(ranks(&standing.scores).map(|rank| f32::from(rank == 0)).into()));
+        }
+        let rows = (0..4).flat_map(|seat| rank::features(&seats.dealt, *length, seat));
+        let output = self.ranks.run(vec![Tensor::new([4, rank::FEATURES], rows.collect())])?;
+        let firsts = output[0].data.iter().step_by(4);
+        let sum: f32 = firsts.clone().sum();
+        Ok(Some(firsts.map(|chance| chance / sum).collect()))
     }
 
     fn study(&mut self, Step { seats, event, ending, .. }: &Step, limit: &Limit) -> Result<Value> {

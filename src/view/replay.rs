@@ -74,11 +74,13 @@ impl<Step> Story<Step> {
         let name =
             |&usual| given.next().flatten().filter(|name| !name.trim().is_empty()).unwrap_or(usual);
         let names: Vec<_> = usual.iter().map(name).collect();
-        let distinct = |(index, name): (usize, &&str)| {
-            match names[..index].iter().filter(|earlier| *earlier == name).count() {
-                0 => format!("{name:.80}"),
-                earlier => format!("{name:.80} {}", earlier + 1),
-            }
+        let distinct = |(index, name): (usize, &&str)| match names[..index]
+            .iter()
+            .filter(|earlier| *earlier == name)
+            .count()
+        {
+            0 => format!("{name:.80}"),
+            earlier => format!("{name:.80} {}", earlier + 1),
         };
         self.names = names.iter().enumerate().map(distinct).collect();
     }

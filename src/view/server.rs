@@ -190,7 +190,8 @@ fn open_socket(site: Arc<Site>, mut request: Request) -> Response {
         return (StatusCode::SERVICE_UNAVAILABLE, "Too many pages are open.\n").into_response();
     };
     site.visited.store(true, Ordering::Relaxed);
-    let game = request.uri().query().and_then(|query| query.strip_prefix("game=")).map(String::from);
+    let game =
+        request.uri().query().and_then(|query| query.strip_prefix("game=")).map(String::from);
     let upgrade = hyper::upgrade::on(&mut request);
     tokio::spawn(async move {
         if let Err(error) = socket::serve(site, upgrade, game).await {

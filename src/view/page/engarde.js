@@ -180,7 +180,9 @@ export class Piste {
     this.#fencers.forEach((fencer, seat) => {
       const lunges = step.last?.seat === seat && step.last.play.advance === 0;
       if (isNew) fencer.classList.toggle("moving", Boolean(moving) && mayMove());
-      fencer.style.transform = `translate(${xOf(step.squares[seat])}px, ${FLOOR}px) scaleX(${facing(seat)})`;
+      // At close quarters they lean back, so as not to stand in each other.
+      const x = xOf(step.squares[seat]) - facing(seat) * Math.max(0, (lunges ? 84 : 56) - gap);
+      fencer.style.transform = `translate(${x}px, ${FLOOR}px) scaleX(${facing(seat)})`;
       fill(fencer, lunges ? figure("lunge", Math.min(110, Math.max(40, gap - 68))) : figure("guard", 66));
     });
     fill(
