@@ -38,6 +38,7 @@ impl Replay for Reader {
     fn read(&mut self, entry: &str, story: &mut Story<Step>) -> Result<()> {
         let line = json_line(entry, FORMAT_VERSION)?;
         if !LINE_TYPES.iter().any(|known| line["type"] == *known) {
+            story.unknown_lines += usize::from(line["type"] != "header");
             return Ok(());
         }
         let event = Event::deserialize(line)?;

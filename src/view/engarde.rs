@@ -14,6 +14,7 @@ const SEATS: [&str; 2] = ["Seat 0", "Seat 1"];
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 enum Line {
+    Header,
     Start {
         names: [Option<String>; 2],
     },
@@ -167,7 +168,8 @@ impl Replay for Reader {
                     story.push(Step { label, deck, ..latest });
                 }
             }
-            Line::Other => {}
+            Line::Header => {}
+            Line::Other => story.unknown_lines += 1,
         }
         Ok(())
     }

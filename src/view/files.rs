@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::shelf::{Entry, Kind, Source, Text};
 use super::{go, replay};
-use crate::input::Lines;
+use crate::input::{Line, Lines};
 
 /// After decompression.
 const MAX_BYTES: usize = 64 << 20;
@@ -64,21 +64,24 @@ fn games_in(path: &Path, room: &mut usize) -> Result<Vec<Source>> {
     if bytes.len() > std::mem::replace(room, room.saturating_sub(bytes.len())) {
         bail!("cannot show {name}: the viewer takes 64 MiB of records in all");
     }
-    let games = match bytes.iter().find(|byte| byte.is_ascii_graphic()) {
-        None => bail!("{name} is empty"),
-        Some(b'{' | b'[') => split(Lines::new(name.clone(), Cursor::new(bytes))?),
-        Some(_) if bytes.contains(&b'(') => go::text_of(&bytes).map(|text| vec![(Kind::Go, text)]),
-        Some(_) => bail!("{name} is not {KINDS}"),
+    // In any encoding, and after any remark, JSON opens with `{` and SGF with `(;`.
+    let signs = || bytes.iter().copied().filter(u8::is_ascii_graphic);
+    let opening =
+        signs().zip(signs().skip(1)).find(|pair| matches!(pair, (b'{', _) | (b'(', b';')));
+    let games = match opening {
+        Some((b'{', _)) => split(Lines::new(name.clone(), Cursor::new(bytes))?),
+        Some(_) => go::text_of(&bytes).map(|text| vec![(Kind::Go, text)]),
+        None if signs().next().is_none() => bail!("{name} is empty"),
+        None => bail!("{name} is not {KINDS}"),
     };
     let games = games.with_context(|| format!("cannot show {name}"))?;
     let (file, count) = (Path::new(&name).file_name().unwrap_or_default().display(), games.len());
     let mut sources = Vec::new();
     for (number, (kind, text)) in (1..).zip(games) {
-        match replay::check(kind, &text) {
+        match replay::check(kind, &text, &name) {
             Err(error) if number == 1 => return Err(error.context(format!("cannot show {name}"))),
             Err(error) => tracing::warn!("{name}, game {number}: {error:#}"),
-            Ok(problem) => {
-                problem.inspect(|problem| tracing::warn!("{name} is shown in part: {problem}"));
+            Ok(()) => {
                 let title =
                     if count > 1 { format!("{file}, game {number}") } else { file.to_string() };
                 sources.push(Source { kind, title, text: text.into() });
@@ -103,10 +106,25 @@ fn unpacked(source: impl Read) -> io::Result<Vec<u8>> {
     Ok(plain)
 }
 
+/// A file that is one JSON array is read as a line for each of its items.
+fn unwrapped(lines: Lines) -> Box<dyn Iterator<Item = Result<Line>>> {
+    let mut lines = lines.peekable();
+    if !lines.peek().is_some_and(|line| line.as_ref().is_ok_and(|line| line.text.starts_with('[')))
+    {
+        return Box::new(lines);
+    }
+    let lines: Vec<_> = lines.collect();
+    let whole: String = lines.iter().flatten().map(|line| &*line.text).collect();
+    let Ok(items) = serde_json::from_str::<Vec<Value>>(&whole) else {
+        return Box::new(lines.into_iter());
+    };
+    Box::new((1..).zip(items).map(|(number, item)| Ok(Line { number, text: item.to_string() })))
+}
+
 /// JSON lines may hold several games, one after another.
 fn split(lines: Lines) -> Result<Vec<(Kind, Text)>> {
     let mut games: Vec<(Kind, Text)> = Vec::new();
-    for line in lines {
+    for line in unwrapped(lines) {
         let line = match (line, games.last_mut()) {
             (Ok(line), _) => line,
             (Err(error), None) => return Err(error),
@@ -117,7 +135,7 @@ fn split(lines: Lines) -> Result<Vec<(Kind, Text)>> {
         };
         let value: Value = serde_json::from_str(&line.text).unwrap_or_default();
         let first = value.get(0).unwrap_or(&value);
-        let begins = match first["type"].as_str() {
+        let begins = match first["type"].as_str().map(str::to_lowercase).as_deref() {
             Some("header") => {
                 let kind = first["game"].as_str().and_then(Kind::named);
                 Some(kind.with_context(|| format!("it is not {KINDS}"))?)

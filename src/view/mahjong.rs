@@ -99,7 +99,9 @@ impl Replay for Reader {
     type Analyst = Analyst;
 
     fn read(&mut self, entry: &str, story: &mut Story<Step>) -> Result<()> {
-        for event in self.lines.events_in(entry)? {
+        let events = self.lines.events_in(entry)?;
+        story.unknown_lines += usize::from(events.is_empty());
+        for event in events {
             match &event {
                 Event::StartGame(start) => {
                     story.set_names(start.names.iter().map(|name| Some(&**name)), &SEATS)

@@ -53,6 +53,7 @@ pub struct Story<Step> {
     pub steps: Vec<Arc<Step>>,
     /// Why it stops early.
     pub problem: Option<String>,
+    pub unknown_lines: usize,
 }
 
 impl<Step> Story<Step> {
@@ -94,7 +95,13 @@ pub struct Reading<R: Replay> {
 
 impl<R: Replay> Reading<R> {
     pub fn new() -> Self {
-        let story = Story { names: Vec::new(), result: None, steps: Vec::new(), problem: None };
+        let story = Story {
+            names: Vec::new(),
+            result: None,
+            steps: Vec::new(),
+            problem: None,
+            unknown_lines: 0,
+        };
         Self { reader: R::default(), story }
     }
 
@@ -115,18 +122,22 @@ impl<R: Replay> Reading<R> {
     }
 }
 
-/// Fails if the text has nothing to show, and else tells why it stops early, if it does.
-pub fn check(kind: Kind, text: &Text) -> Result<Option<String>> {
-    fn check_as<R: Replay>(text: &Text) -> Result<Option<String>> {
+/// Fails if the text of the file `name` has nothing to show, and warns of any part that is left out.
+pub fn check(kind: Kind, text: &Text, name: &str) -> Result<()> {
+    fn check_as<R: Replay>(text: &Text, name: &str) -> Result<()> {
         let mut reading = Reading::<R>::new();
         reading.take(text);
-        let Story { steps, problem, .. } = reading.story;
+        let Story { steps, problem, unknown_lines, .. } = reading.story;
         if steps.is_empty() {
             bail!(problem.unwrap_or("its game has not begun".into()));
         }
-        Ok(problem)
+        problem.inspect(|problem| tracing::warn!("{name} is shown in part: {problem}"));
+        if unknown_lines > 0 {
+            tracing::warn!("{name}: passing over lines of unknown types, {unknown_lines} in all");
+        }
+        Ok(())
     }
-    for_kind!(kind, check_as(text))
+    for_kind!(kind, check_as(text, name))
 }
 
 pub fn check_analyst(kind: Kind, resources: &Resources) -> Result<()> {
@@ -138,11 +149,14 @@ pub fn check_analyst(kind: Kind, resources: &Resources) -> Result<()> {
 
 /// A line of one of our own formats, whose `header` line gives the version.
 pub fn json_line(entry: &str, newest_version: u32) -> Result<Value> {
-    let line: Value = match serde_json::from_str(entry) {
+    let mut line: Value = match serde_json::from_str(entry) {
         Ok(line) => line,
         Err(error) if error.is_eof() => bail!("the line is cut short"),
         Err(error) => bail!("it is not JSON, from column {}", error.column()),
     };
+    if let Some(Value::String(kind)) = line.get_mut("type") {
+        *kind = kind.trim().to_lowercase();
+    }
     let version = line["version"].as_u64().filter(|_| line["type"] == "header").unwrap_or(0);
     ensure!(version <= newest_version.into(), "its format version {version} needs a newer shiai");
     Ok(line)

@@ -2,7 +2,7 @@ use std::io::Write;
 
 use serde_json::{Value, json};
 
-use crate::common::{assert_fails, shared, stdout_of};
+use crate::common::{assert_fails, read_json_lines, shared, stdout_of};
 use crate::support::{CURLING_V1, SGF, Viewer, command};
 
 /// Seat 0 wins on seat 1's first discard, with a hand that is worth 2 han 40 fu.
@@ -135,6 +135,17 @@ fn every_way_of_saving_shows_the_same_game() {
 }
 
 #[test]
+fn a_log_is_found_in_a_json_array_and_after_a_remark() {
+    let log = mjai(["?"; 13]);
+    let events: Value =
+        log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
+    let clean = Viewer::of_bytes(&log).game().steps;
+    for text in [format!("{events:#}"), format!("# The final (table 1)\n{log}")] {
+        assert_eq!(Viewer::of_bytes(text).game().steps, clean);
+    }
+}
+
+#[test]
 fn a_damaged_record_is_shown_as_far_as_it_goes() {
     let cut = Viewer::of_bytes(&CURLING_V1[..CURLING_V1.find("\"shot\":2").unwrap()]).game();
     assert_eq!(
@@ -187,5 +198,26 @@ fn other_programs_sgf_files_open_whole() {
         let path = file.unwrap().path();
         let page = Viewer::of(&path).game();
         assert!(page.steps.len() > 1 && page.about["problem"].is_null(), "{}", path.display());
+    }
+}
+
+#[test]
+fn other_programs_mjai_logs_open_whole() {
+    let Some(folder) = shared("mahjong/transcripts") else { return };
+    for file in ["gimite_tcp", "mjaiapp_stdio", "riichienv_requests"] {
+        let lines = read_json_lines(&folder.join(format!("{file}.jsonl.gz")));
+        let first = |line: &&Value| ["game", "seat"].iter().all(|key| line[key] == lines[0][key]);
+        let told = lines.iter().filter(first).filter(|line| line["dir"] != "out");
+        let log: String =
+            told.map(|line| format!("{}\n", line.get("events").unwrap_or(&line["msg"]))).collect();
+        let page = Viewer::of_bytes(&log).game();
+        assert!(page.about["problem"].is_null(), "{file}: {}", page.about);
+        assert!(page.steps.len() > 100, "{file}");
+        for step in page.steps.iter().filter(|step| step["ending"].is_null()) {
+            for seat in step["seats"].as_array().unwrap() {
+                let count = |key: &str| seat[key].as_array().unwrap().len();
+                assert!(matches!(count("hand") + 3 * count("melds"), 13 | 14), "{file}: {step}");
+            }
+        }
     }
 }
