@@ -6,7 +6,12 @@ import { heading, note, player, table } from "./panel.js";
 
 const [TEE, HOG, BACK] = [3840.5, 3200.4, 4023.4];
 const STONE = 14.5;
-const RINGS = [[182.9, "twelve"], [121.9, "eight"], [61, "four"], [15.2, "button"]];
+const RINGS = [
+  [182.9, "twelve"],
+  [121.9, "eight"],
+  [61, "four"],
+  [15.2, "button"],
+];
 /** The parts of the sheet in the two views. */
 const CLOSE = [3130, 4110];
 const WHOLE = [-250, 4110];
@@ -58,7 +63,8 @@ function heatMap({ columns, depths, draws, hits }) {
   const paint = (row, y, height) =>
     row.forEach((win, column) => {
       const shade = Math.round((SHADES * (win - usual)) / Math.max(best - usual, 0.002)) - 1;
-      if (shade >= 0) shades[shade] += `M${100 * columns[column] - width / 2} ${y}h${width}v${height}h${-width}z`;
+      if (shade >= 0)
+        shades[shade] += `M${100 * columns[column] - width / 2} ${y}h${width}v${height}h${-width}z`;
     });
   draws.forEach((row, index) => paint(row, 100 * depths[index] - depth / 2, depth));
   hits.forEach((row, index) => paint(row, BACK + 24 + band * index, band));
@@ -89,7 +95,10 @@ export class Sheet {
   #scene;
 
   constructor() {
-    narrow.addEventListener("change", () => this.#scene && this.draw({ ...this.#scene, isNew: true, moving: false }));
+    narrow.addEventListener(
+      "change",
+      () => this.#scene && this.draw({ ...this.#scene, isNew: true, moving: false }),
+    );
   }
 
   /** The house is at the top on a phone, and else on the right. */
@@ -97,8 +106,14 @@ export class Sheet {
     const [isUpright, length] = [narrow.matches, CLOSE[1] - CLOSE[0]];
     const shrink = length / (WHOLE[1] - WHOLE[0]);
     const view = (offset, [from, to], scale, content) => {
-      const box = isUpright ? [-half, -to, 2 * half, to - from] : [from, -half, to - from, 2 * half];
-      const frame = { [isUpright ? "x" : "y"]: offset, width: box[2] * scale, height: box[3] * scale };
+      const box = isUpright
+        ? [-half, -to, 2 * half, to - from]
+        : [from, -half, to - from, 2 * half];
+      const frame = {
+        [isUpright ? "x" : "y"]: offset,
+        width: box[2] * scale,
+        height: box[3] * scale,
+      };
       return [
         svg("svg", { ...frame, viewBox: box.join(" ") }, svg("g", { transform: turn() }, content)),
         svg("rect.boards", { ...frame, rx: 3 }),
@@ -106,8 +121,14 @@ export class Sheet {
     };
     const world = svg("g", { id: "world" }, this.#ice, this.#heat, this.#tracks, this.#stones);
     const breadth = 2 * half * (1 + shrink) + 74;
-    this.element.setAttribute("viewBox", `-4 -4 ${isUpright ? [breadth + 8, length + 8] : [length + 8, breadth + 8]}`);
-    this.#racks.setAttribute("transform", isUpright ? `matrix(0 -1 1 0 24 ${length})` : "translate(0 24)");
+    this.element.setAttribute(
+      "viewBox",
+      `-4 -4 ${isUpright ? [breadth + 8, length + 8] : [length + 8, breadth + 8]}`,
+    );
+    this.#racks.setAttribute(
+      "transform",
+      isUpright ? `matrix(0 -1 1 0 24 ${length})` : "translate(0 24)",
+    );
     fill(this.#ice, ice(half));
     fill(
       this.element,
@@ -115,7 +136,13 @@ export class Sheet {
         "defs",
         {},
         svg("filter", { id: "soften" }, svg("feGaussianBlur", { stdDeviation: "3 7" })),
-        gradient("radialGradient", { id: "granite" }, [0.6, "#d3d6da"], [0.85, "#a4a9b0"], [1, "#71767e"]),
+        gradient(
+          "radialGradient",
+          { id: "granite" },
+          [0.6, "#d3d6da"],
+          [0.85, "#a4a9b0"],
+          [1, "#71767e"],
+        ),
         gradient("radialGradient", { id: "rock-shade" }, [0.75, "#10203066"], [1, "#10203000"]),
       ),
       this.#racks,
@@ -149,7 +176,9 @@ export class Sheet {
 
   #rest() {
     const { stones, counting, paths, thrown } = this.#scene.step;
-    const counted = stones.toSorted((a, b) => fromTee(a) - fromTee(b)).slice(0, Math.max(...counting));
+    const counted = stones
+      .toSorted((a, b) => fromTee(a) - fromTee(b))
+      .slice(0, Math.max(...counting));
     const place = (entry) =>
       svg(
         "g",
@@ -159,7 +188,11 @@ export class Sheet {
       );
     const track = ({ slot, path }) => [
       svg(`polyline.track.p${teamOf(slot)}`, { points: points(path) }),
-      slot !== thrown && svg(`circle.origin.p${teamOf(slot)}`, { transform: `translate(${points([path[0]])})`, r: STONE }),
+      slot !== thrown &&
+        svg(`circle.origin.p${teamOf(slot)}`, {
+          transform: `translate(${points([path[0]])})`,
+          r: STONE,
+        }),
     ];
     this.#frame = null;
     fill(this.#stones, stones.map(place));
@@ -168,30 +201,56 @@ export class Sheet {
   }
 
   #glide({ step: { paths, thrown, spin }, before }) {
-    const standing = before.stones.filter(({ slot }) => !paths.some((moved) => moved.slot === slot));
-    const still = ({ slot, at }) => svg("g", { transform: `translate(${centimetres(at)})` }, stone(teamOf(slot)));
+    const standing = before.stones.filter(
+      ({ slot }) => !paths.some((moved) => moved.slot === slot),
+    );
+    const still = ({ slot, at }) =>
+      svg("g", { transform: `translate(${centimetres(at)})` }, stone(teamOf(slot)));
     const movers = paths.map(({ slot, path }) => {
-      return { slot, path, body: stone(teamOf(slot)), track: svg(`polyline.track.p${teamOf(slot)}`) };
+      return {
+        slot,
+        path,
+        body: stone(teamOf(slot)),
+        track: svg(`polyline.track.p${teamOf(slot)}`),
+      };
     });
     // A stone that has left the sheet is not waited for.
-    const onSheet = paths.flatMap(({ path }) => path.filter((_, index) => index === 0 || 100 * path[index - 1][2] < CLOSE[1]));
+    const onSheet = paths.flatMap(({ path }) =>
+      path.filter((_, index) => index === 0 || 100 * path[index - 1][2] < CLOSE[1]),
+    );
     const end = Math.max(...onSheet.map(([time]) => time));
-    const entry = Math.min(end, paths.find(({ slot }) => slot === thrown)?.path.findLast(([, , y]) => 100 * y < CLOSE[0])?.[0] ?? 0);
+    const entry = Math.min(
+      end,
+      paths
+        .find(({ slot }) => slot === thrown)
+        ?.path.findLast(([, , y]) => 100 * y < CLOSE[0])?.[0] ?? 0,
+    );
     const [began, duration] = [performance.now(), APPROACH + PACE * (end - entry)];
     const advance = () => {
       const spent = performance.now() - began;
       if (spent >= duration) return this.#rest();
-      const time = spent < APPROACH ? (entry * spent) / APPROACH : entry + (spent - APPROACH) / PACE;
+      const time =
+        spent < APPROACH ? (entry * spent) / APPROACH : entry + (spent - APPROACH) / PACE;
       for (const { slot, path, body, track } of movers) {
         const at = along(path, time);
         const turned = slot === thrown ? 25 * spin * Math.min(time, path.at(-1)[0]) : 0;
         body.setAttribute("transform", `translate(${centimetres(at)}) rotate(${turned})`);
-        track.setAttribute("points", points([...path.filter(([when]) => when <= time), [time, ...at]]));
+        track.setAttribute(
+          "points",
+          points([...path.filter(([when]) => when <= time), [time, ...at]]),
+        );
       }
       this.#frame = requestAnimationFrame(advance);
     };
-    fill(this.#stones, standing.map(still), movers.map(({ body }) => body));
-    fill(this.#tracks, movers.map(({ track }) => track));
+    fill(
+      this.#stones,
+      standing.map(still),
+      movers.map(({ body }) => body),
+    );
+    fill(
+      this.#tracks,
+      movers.map(({ track }) => track),
+    );
     advance();
     this.#showHints(null);
     return duration;
@@ -206,12 +265,17 @@ export class Sheet {
       if (!own || (index !== null && index !== rank)) return null;
       const isDetailed = rank === (index ?? 0);
       // The number stands where the stone first meets another, or else where it stops.
-      const contact = Math.min(...paths.filter((moved) => moved !== own).map(({ path }) => path[0][0]));
+      const contact = Math.min(
+        ...paths.filter((moved) => moved !== own).map(({ path }) => path[0][0]),
+      );
       const [x, y] = centimetres(along(own.path, contact));
       const approach = [...own.path.filter(([time]) => time < contact), [0, x / 100, y / 100]];
       const aftermath = ({ slot, path }) => [
         svg("polyline", { points: points(path) }),
-        svg(`circle.ghost.p${teamOf(slot)}`, { transform: `translate(${points([path.at(-1)])})`, r: STONE }),
+        svg(`circle.ghost.p${teamOf(slot)}`, {
+          transform: `translate(${points([path.at(-1)])})`,
+          r: STONE,
+        }),
       ];
       return svg(
         isDetailed ? "g.shot.best" : "g.shot",
@@ -232,13 +296,24 @@ export class Sheet {
     const count = Math.max(ends, end + 1);
     // A long game shows the ends around this one.
     const shown = range(Math.min(count, 10)).map((index) => index + clamp(end - 9, 0, count));
-    const clock = (seconds) => `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+    const clock = (seconds) =>
+      `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
     const row = (name, team) => ({
       cells: [
         player(team, name),
-        team === hammer ? svg("svg.hammer", { viewBox: "0 0 16 16", role: "img", "aria-label": "Hammer" }, svg("path", { d: "M2 2h12v5H9.5v8h-3V7H2z" })) : "",
+        team === hammer
+          ? svg(
+              "svg.hammer",
+              { viewBox: "0 0 16 16", role: "img", "aria-label": "Hammer" },
+              svg("path", { d: "M2 2h12v5H9.5v8h-3V7H2z" }),
+            )
+          : "",
         ...shown.map((index) => scores[index]?.[team] ?? "·"),
-        html("b", {}, scores.reduce((sum, points) => sum + points[team], 0)),
+        html(
+          "b",
+          {},
+          scores.reduce((sum, points) => sum + points[team], 0),
+        ),
       ],
     });
     const title = (index) => (index === end ? html("b.now", {}, index + 1) : index + 1);
@@ -249,12 +324,22 @@ export class Sheet {
   }
 
   study({ study: { shots, slot }, names }) {
-    const cells = ({ name, turn, win, points }) => [name, turn === "cw" ? "↻" : "↺", percent(win, 1), signed(points, 2)];
-    const rows = shots.map((shot, rank) => ({ cells: cells({ ...shot, name: `${rank + 1}  ${shot.name}` }), share: shot.win }));
+    const cells = ({ name, turn, win, points }) => [
+      name,
+      turn === "cw" ? "↻" : "↺",
+      percent(win, 1),
+      signed(points, 2),
+    ];
+    const rows = shots.map((shot, rank) => ({
+      cells: cells({ ...shot, name: `${rank + 1}  ${shot.name}` }),
+      share: shot.win,
+    }));
     return [
       heading("Shots", names[teamOf(slot)]),
       table(["", "Turn", "Win", "Points"], rows, (index) => this.#showHints(index)),
-      note("Green is where a draw does best. Behind the back line are hits, ever faster, by where they would cross the tee line."),
+      note(
+        "Green is where a draw does best. Behind the back line are hits, ever faster, by where they would cross the tee line.",
+      ),
     ];
   }
 }

@@ -36,7 +36,13 @@ const POSES = {
 function figure(pose, reach) {
   const { legs, feet, trunk, arms, head, hand } = POSES[pose];
   const limbs = (layer) =>
-    svg(`g.${layer}`, {}, svg("path.legs", { d: legs }), svg("path.arms", { d: arms }), svg("path.trunk", { d: trunk }));
+    svg(
+      `g.${layer}`,
+      {},
+      svg("path.legs", { d: legs }),
+      svg("path.arms", { d: arms }),
+      svg("path.trunk", { d: trunk }),
+    );
   return [
     svg("ellipse.shadow", { rx: 40, ry: 5 }),
     limbs("outline"),
@@ -61,7 +67,8 @@ function figure(pose, reach) {
 /** With no value it lies face down. */
 function card(value, x, y, classes = "", scale = 1) {
   const { width, height } = CARD;
-  const pip = (index) => svg("circle.pip", { cx: width / 2 + (index - (value - 1) / 2) * 10, cy: height - 17, r: 3.2 });
+  const pip = (index) =>
+    svg("circle.pip", { cx: width / 2 + (index - (value - 1) / 2) * 10, cy: height - 17, r: 3.2 });
   return svg(
     `g.card.${value ? `v${value}` : "down"}.${classes}`,
     { transform: `translate(${x} ${y}) scale(${scale})` },
@@ -95,25 +102,49 @@ function scoreboard({ score, winner, squares }, names) {
     svg(
       `g.p${seat}`,
       {},
-      svg(winner === seat ? "rect.lamp.lit" : "rect.lamp", { x: -facing(seat) * 58 - 52, y: 24, width: 104, height: 66, rx: 10 }),
+      svg(winner === seat ? "rect.lamp.lit" : "rect.lamp", {
+        x: -facing(seat) * 58 - 52,
+        y: 24,
+        width: 104,
+        height: 66,
+        rx: 10,
+      }),
       svg("text.points", { x: -facing(seat) * 58, y: 58 }, score[seat]),
-      svg(`text.name.${seat === 0 ? "right" : "left"}`, { x: -facing(seat) * 130, y: 58 }, shortened(names[seat], 20)),
+      svg(
+        `text.name.${seat === 0 ? "right" : "left"}`,
+        { x: -facing(seat) * 130, y: 58 },
+        shortened(names[seat], 20),
+      ),
     );
-  return [range(2).map(side), svg("text.caption", { y: 114 }, `distance ${squares[1] - squares[0]}`)];
+  return [
+    range(2).map(side),
+    svg("text.caption", { y: 114 }, `distance ${squares[1] - squares[0]}`),
+  ];
 }
 
 /** The cards of the play to come are raised. */
 function hand({ hands, mover, next, parried }, seat) {
   const cards = hands[seat] ?? range(5 - (seat === mover ? parried : 0)).map(() => null);
-  const [left, first] = [seat === 0 ? -480 : 480 - 5 * CARD.width - 4 * CARD.gap, cards.indexOf(next?.card)];
+  const [left, first] = [
+    seat === 0 ? -480 : 480 - 5 * CARD.width - 4 * CARD.gap,
+    cards.indexOf(next?.card),
+  ];
   return svg(
     `g.hand.p${seat}`,
     {},
     cards.map((value, index) => {
       const isRaised = seat === mover && first >= 0 && index >= first && index < first + next.count;
-      return card(value, left + index * (CARD.width + CARD.gap), CARD.top - (isRaised ? 14 : 0), isRaised ? "raised" : "");
+      return card(
+        value,
+        left + index * (CARD.width + CARD.gap),
+        CARD.top - (isRaised ? 14 : 0),
+        isRaised ? "raised" : "",
+      );
     }),
-    seat === mover && svg("path.turn", { d: `M${left + 3} ${CARD.top + CARD.height + 14}h${5 * CARD.width + 4 * CARD.gap - 6}` }),
+    seat === mover &&
+      svg("path.turn", {
+        d: `M${left + 3} ${CARD.top + CARD.height + 14}h${5 * CARD.width + 4 * CARD.gap - 6}`,
+      }),
   );
 }
 
@@ -123,7 +154,9 @@ function piles({ deck, discards }) {
     svg("text.caption", { x: -84.5 + 42 * index, y: 616 }, `×${count}`),
   ];
   return [
-    range(Math.ceil(deck / 3)).map((index) => card(null, -30 - 1.5 * index, 412 - 2 * index, "", 0.95)),
+    range(Math.ceil(deck / 3)).map((index) =>
+      card(null, -30 - 1.5 * index, 412 - 2 * index, "", 0.95),
+    ),
     svg("text.caption", { y: 524 }, `${deck} to draw`),
     discards?.map(pile),
   ];
@@ -143,18 +176,28 @@ function belief({ mover }, { belief }) {
       svg("text.held", { x: x + CARD.width / 2, y: 461 }, percent(held)),
     );
   };
-  return svg("g.belief", {}, svg("text.caption", { x: left + 177, y: 394 }, "believed to hold"), belief.map(bar));
+  return svg(
+    "g.belief",
+    {},
+    svg("text.caption", { x: left + 177, y: 394 }, "believed to hold"),
+    belief.map(bar),
+  );
 }
 
 /** An arc from the mover to where each likely play would end. */
 function arcs({ mover, squares }, { plays }) {
   const arc = ({ play, chance }) => {
-    const to = xOf(play.advance ? squares[mover] + facing(mover) * play.advance : squares[1 - mover]);
+    const to = xOf(
+      play.advance ? squares[mover] + facing(mover) * play.advance : squares[1 - mover],
+    );
     const [from, y] = [xOf(squares[mover]), FLOOR + 56];
     return svg(
       `g.arc.p${mover}`,
       { opacity: 0.55 + 0.45 * chance },
-      svg("path", { d: `M${from} ${y}C${from} ${y + 22} ${to} ${y + 22} ${to} ${y}`, "stroke-width": 1.5 + 4 * chance }),
+      svg("path", {
+        d: `M${from} ${y}C${from} ${y + 22} ${to} ${y + 22} ${to} ${y}`,
+        "stroke-width": 1.5 + 4 * chance,
+      }),
       svg("rect", { x: to - 19, y: FLOOR + 13, width: 38, height: 28, rx: 6 }),
       svg("text", { x: to, y: FLOOR + 27 }, Math.round(100 * chance)),
     );
@@ -183,7 +226,10 @@ export class Piste {
       // At close quarters they lean back, so as not to stand in each other.
       const x = xOf(step.squares[seat]) - facing(seat) * Math.max(0, (lunges ? 84 : 56) - gap);
       fencer.style.transform = `translate(${x}px, ${FLOOR}px) scaleX(${facing(seat)})`;
-      fill(fencer, lunges ? figure("lunge", Math.min(110, Math.max(40, gap - 68))) : figure("guard", 66));
+      fill(
+        fencer,
+        lunges ? figure("lunge", Math.min(110, Math.max(40, gap - 68))) : figure("guard", 66),
+      );
     });
     fill(
       this.#play,
@@ -195,21 +241,34 @@ export class Piste {
   }
 
   standing({ step, names }) {
-    const row = (name, seat) => ({ cells: [player(seat, name), step.squares[seat], html("b", {}, step.score[seat])] });
+    const row = (name, seat) => ({
+      cells: [player(seat, name), step.squares[seat], html("b", {}, step.score[seat])],
+    });
     return table(["", "Square", "Score"], names.map(row));
   }
 
   study({ step, study, names }) {
     const isRated = Object.keys(step.ratings).length > 0;
     const row = ({ play, chance, win }) => ({
-      cells: [play.name, percent(chance), percent(win), ...(isRated ? [step.ratings[play.id]?.toFixed?.(2) ?? ""] : [])],
+      cells: [
+        play.name,
+        percent(chance),
+        percent(win),
+        ...(isRated ? [step.ratings[play.id]?.toFixed?.(2) ?? ""] : []),
+      ],
       share: chance,
       played: play.id === step.next.id,
     });
     const counts = (value) => ({
       cells: [
         html(`b.chip.v${value}`, {}, value),
-        ...study.belief[value - 1].map((chance) => html("span.chance", { "--chance": chance }, chance < 0.005 ? "·" : Math.round(100 * chance))),
+        ...study.belief[value - 1].map((chance) =>
+          html(
+            "span.chance",
+            { "--chance": chance },
+            chance < 0.005 ? "·" : Math.round(100 * chance),
+          ),
+        ),
       ],
     });
     return [

@@ -13,8 +13,20 @@ const paints = () =>
     "defs",
     {},
     gradient("linearGradient", { id: "kaya", x2: 1, y2: 1 }, [0, "#efcb86"], [1, "#dcab5a"]),
-    gradient("radialGradient", { id: "slate", cx: 0.36, cy: 0.3, r: 0.7 }, [0, "#62666c"], [0.45, "#24262a"], [1, "#0b0c0e"]),
-    gradient("radialGradient", { id: "shell", cx: 0.38, cy: 0.32, r: 0.75 }, [0, "#fff"], [0.6, "#f1f0eb"], [1, "#c4c3bd"]),
+    gradient(
+      "radialGradient",
+      { id: "slate", cx: 0.36, cy: 0.3, r: 0.7 },
+      [0, "#62666c"],
+      [0.45, "#24262a"],
+      [1, "#0b0c0e"],
+    ),
+    gradient(
+      "radialGradient",
+      { id: "shell", cx: 0.38, cy: 0.32, r: 0.75 },
+      [0, "#fff"],
+      [0.6, "#f1f0eb"],
+      [1, "#c4c3bd"],
+    ),
     gradient("radialGradient", { id: "shade" }, [0.75, "#3a220677"], [1, "#3a220600"]),
   );
 
@@ -56,7 +68,9 @@ export class Goban {
 
   #at(point) {
     const { columns } = this.#scene.step;
-    return { transform: `translate(${(point % columns) * CELL} ${Math.floor(point / columns) * CELL})` };
+    return {
+      transform: `translate(${(point % columns) * CELL} ${Math.floor(point / columns) * CELL})`,
+    };
   }
 
   #layOut({ columns, rows }) {
@@ -76,7 +90,9 @@ export class Goban {
       grain(-MARGIN, -MARGIN, width, height),
       svg("path.lines", { d: lines.join("") }),
       svg("rect.lines.outer", { width: right, height: bottom }),
-      starPoints(columns, rows).map(([x, y]) => svg("circle.star", { cx: x * CELL, cy: y * CELL, r: 3.6 })),
+      starPoints(columns, rows).map(([x, y]) =>
+        svg("circle.star", { cx: x * CELL, cy: y * CELL, r: 3.6 }),
+      ),
       range(columns).map((x) => [-33, bottom + 34].map((y) => label(x * CELL, y, LETTERS[x]))),
       range(rows).map((y) => [-34, right + 34].map((x) => label(x, y * CELL, rows - y))),
       this.#stones,
@@ -100,7 +116,11 @@ export class Goban {
     this.#size = `${columns}x${rows}`;
     const stone = (letter, point) =>
       letter !== "." &&
-      this.#stone(point, "BW".indexOf(letter), point === last?.point && svg("circle.latest", { r: 9 }));
+      this.#stone(
+        point,
+        "BW".indexOf(letter),
+        point === last?.point && svg("circle.latest", { r: 9 }),
+      );
     fill(this.#stones, [...stones].map(stone));
     this.#showHints(null);
   }
@@ -155,8 +175,12 @@ export class Goban {
     const lead = `${study.lead >= 0 ? "Black" : "White"} leads by ${Math.abs(study.lead).toFixed(1)}`;
     return [
       heading(`${["Black", "White"][step.turn]} to play`, lead),
-      table(["Move", "Win", "Lead", "Visits"], study.candidates.map(row), (index) => this.#showHints(index)),
-      note("Point at a row to see its variation. Squares show who is likely to own a point, and a dashed ring the move that was played."),
+      table(["Move", "Win", "Lead", "Visits"], study.candidates.map(row), (index) =>
+        this.#showHints(index),
+      ),
+      note(
+        "Point at a row to see its variation. Squares show who is likely to own a point, and a dashed ring the move that was played.",
+      ),
     ];
   }
 }

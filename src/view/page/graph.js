@@ -38,7 +38,9 @@ export class Graph {
         points: [`${x(known[0])},${edge}`, ...points(0), `${x(known.at(-1))},${edge}`].join(" "),
       });
     const isDuel = names.length === 2;
-    const breaks = indices.slice(1).filter((index) => steps[index].chapter !== steps[index - 1].chapter);
+    const breaks = indices
+      .slice(1)
+      .filter((index) => steps[index].chapter !== steps[index - 1].chapter);
     fill(
       this.#plot,
       isDuel && known.length > 0 && [area(0, HEIGHT), area(1, 0)],

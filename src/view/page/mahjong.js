@@ -23,7 +23,9 @@ function river({ river }, isOffered) {
     if (index === row * columns) x = left;
     const y = top + (row * (HEIGHT + 3) + (riichi ? 5 : 0)) * scale;
     const isLatest = isOffered && index === river.length - 1;
-    const classes = [claimed && "claimed", drawn && "drawn", isLatest && "latest"].filter(Boolean).join(".");
+    const classes = [claimed && "claimed", drawn && "drawn", isLatest && "latest"]
+      .filter(Boolean)
+      .join(".");
     const element = tile(name, x, y, { scale, sideways: riichi, classes });
     x += (riichi ? HEIGHT + 2 : WIDTH) * scale;
     return element;
@@ -41,13 +43,15 @@ function melds({ melds }) {
     if (from === 0) row.splice(0, 4, "?", row[2], row[3], "?");
     else row.splice(turned, 0, row.shift());
     x -= 4;
-    return range(row.length).reverse().map((index) => {
-      const sideways = index === turned;
-      x -= (sideways ? HEIGHT + 2 : WIDTH) * scale;
-      const y = bottom - (sideways ? WIDTH : HEIGHT) * scale;
-      const place = (name, y) => tile(name, x, y, { scale, sideways });
-      return [sideways && extra && place(extra, y - WIDTH * scale), place(row[index], y)];
-    });
+    return range(row.length)
+      .reverse()
+      .map((index) => {
+        const sideways = index === turned;
+        x -= (sideways ? HEIGHT + 2 : WIDTH) * scale;
+        const y = bottom - (sideways ? WIDTH : HEIGHT) * scale;
+        const place = (name, y) => tile(name, x, y, { scale, sideways });
+        return [sideways && extra && place(extra, y - WIDTH * scale), place(row[index], y)];
+      });
   });
 }
 
@@ -64,7 +68,14 @@ function hand({ hand, drawn }, study, text) {
     return [
       tile(name, x, y, { scale, classes: index === advised ? "advised" : "" }),
       danger >= 0.005 && [
-        svg("rect.danger", { x: x + 3, y: y - 23, width: width - 6, height: 19, rx: 5, "--alarm": alarm(danger) }),
+        svg("rect.danger", {
+          x: x + 3,
+          y: y - 23,
+          width: width - 6,
+          height: 19,
+          rx: 5,
+          "--alarm": alarm(danger),
+        }),
         text("peril", x + width / 2, y - 13, percent(danger)),
       ],
     ];
@@ -77,9 +88,14 @@ function ending({ title, seat, tile: winning, yaku = [], han, fu, ura = [], delt
   const rows = (entries, classes) =>
     entries.map(([left, right]) => ({ left, right, classes: classes(right) }));
   const lines = [
-    ...rows(yaku.map(([name, han]) => [name.replaceAll("_", " "), han]), () => ""),
     ...rows(
-      deltas.flatMap((delta, seat) => (delta === 0 ? [] : [[shortened(names[seat], 16), signed(delta)]])),
+      yaku.map(([name, han]) => [name.replaceAll("_", " "), han]),
+      () => "",
+    ),
+    ...rows(
+      deltas.flatMap((delta, seat) =>
+        delta === 0 ? [] : [[shortened(names[seat], 16), signed(delta)]],
+      ),
       (delta) => (delta.startsWith("+") ? "gain" : "loss"),
     ),
   ];
@@ -106,10 +122,20 @@ export class Table {
   #play = svg("g");
   element = svg(
     "svg.table",
-    { viewBox: `${-EDGE - 10} ${-EDGE - 10} ${2 * EDGE + 20} ${2 * EDGE + 20}`, role: "img", "aria-label": "The mahjong table" },
+    {
+      viewBox: `${-EDGE - 10} ${-EDGE - 10} ${2 * EDGE + 20} ${2 * EDGE + 20}`,
+      role: "img",
+      "aria-label": "The mahjong table",
+    },
     definitions(),
     gradient("radialGradient", { id: "felt", r: 0.75 }, [0, "#22775c"], [1, "#114535"]),
-    svg("rect.rim", { x: -EDGE - 4, y: -EDGE - 4, width: 2 * EDGE + 8, height: 2 * EDGE + 8, rx: 18 }),
+    svg("rect.rim", {
+      x: -EDGE - 4,
+      y: -EDGE - 4,
+      width: 2 * EDGE + 8,
+      height: 2 * EDGE + 8,
+      rx: 18,
+    }),
     svg("rect.centre", { x: -102, y: -102, width: 204, height: 204, rx: 14 }),
     this.#play,
   );
@@ -119,13 +145,20 @@ export class Table {
 
   draw(scene) {
     const { step, names } = (this.#scene = scene);
-    this.#near ??= Math.max(0, step.seats.findIndex(({ hand }) => hand[0] !== "?"));
-    const counters = [`${step.wall} left`, step.sticks > 0 && `${step.sticks} × 1000`].filter(Boolean);
+    this.#near ??= Math.max(
+      0,
+      step.seats.findIndex(({ hand }) => hand[0] !== "?"),
+    );
+    const counters = [`${step.wall} left`, step.sticks > 0 && `${step.sticks} × 1000`].filter(
+      Boolean,
+    );
     fill(
       this.#play,
       range(4).map((seat) => this.#side(seat)),
       svg("text.round", { y: -36 }, step.chapter),
-      range(5).map((index) => tile(step.indicators[index] ?? "?", -60 + 24 * index, -19, { scale: 0.8 })),
+      range(5).map((index) =>
+        tile(step.indicators[index] ?? "?", -60 + 24 * index, -19, { scale: 0.8 }),
+      ),
       svg("text.counters", { y: 33 }, counters.join(" · ")),
       step.ending && ending(step.ending, names),
     );
@@ -134,7 +167,9 @@ export class Table {
   #side(seat) {
     const { step, study, names } = this.#scene;
     const [side, quarter] = [step.seats[seat], (seat - this.#near + 4) % 4];
-    const upright = (x, y) => ({ transform: `translate(${x} ${y}) rotate(${quarter === 2 ? 180 : 0})` });
+    const upright = (x, y) => ({
+      transform: `translate(${x} ${y}) rotate(${quarter === 2 ? 180 : 0})`,
+    });
     const text = (classes, x, y, content) => svg(`text.${classes}`, upright(x, y), content);
     const wind = (seat - step.dealer + 4) % 4;
     const place = step.ranks ? `${PLACES[step.ranks[seat]]} · ` : "";
@@ -142,7 +177,12 @@ export class Table {
       `g.side.p${seat}`,
       { transform: `rotate(${-90 * quarter})` },
       seat === step.turn && svg("path.turn", { d: "M-50 100H50" }),
-      svg(wind === 0 ? "g.dealer" : "g", upright(-83, 83), svg("rect.seat", { x: -15, y: -15, width: 30, height: 30, rx: 9 }), windSign(wind)),
+      svg(
+        wind === 0 ? "g.dealer" : "g",
+        upright(-83, 83),
+        svg("rect.seat", { x: -15, y: -15, width: 30, height: 30, rx: 9 }),
+        windSign(wind),
+      ),
       text("score", 0, 84, step.scores[seat]),
       side.riichi && [
         svg("rect.stick", { x: -40, y: 62, width: 80, height: 7, rx: 3.5 }),
@@ -172,7 +212,8 @@ export class Table {
 
   study({ study, after, names }) {
     const { seat, candidates, danger, ready } = study;
-    const words = (text) => text.split(" ").map((word) => (kindOf(word) < 0 ? `${word} ` : inlineTile(word)));
+    const words = (text) =>
+      text.split(" ").map((word) => (kindOf(word) < 0 ? `${word} ` : inlineTile(word)));
     const row = ({ id, then, value, win, danger }) => ({
       cells: [
         words(then ? `${id} then ${then}` : id),
@@ -185,10 +226,20 @@ export class Table {
     });
     const rows = candidates.map(row).filter(({ played }, rank) => played || rank < 4);
     const cell = (name, kind) =>
-      html("span", { "--alarm": alarm(danger[kind]), title: `${name}: ${percent(danger[kind], 1)}` }, inlineTile(name), Math.round(100 * danger[kind]));
-    const readiness = ready.map(([other, chance]) => `${shortened(names[other], 14)} ${percent(chance)}`);
+      html(
+        "span",
+        { "--alarm": alarm(danger[kind]), title: `${name}: ${percent(danger[kind], 1)}` },
+        inlineTile(name),
+        Math.round(100 * danger[kind]),
+      );
+    const readiness = ready.map(
+      ([other, chance]) => `${shortened(names[other], 14)} ${percent(chance)}`,
+    );
     return [
-      rows.length > 0 && [heading("Candidates", names[seat]), table(["", "Final rank", "Win", "Danger"], rows)],
+      rows.length > 0 && [
+        heading("Candidates", names[seat]),
+        table(["", "Final rank", "Win", "Danger"], rows),
+      ],
       heading("Danger, in %", `for ${names[seat]}`),
       html("div.dangers", {}, KINDS.map(cell)),
       note(`Ready: ${readiness.join(", ")}`),

@@ -83,7 +83,9 @@ function go(step) {
 function jump(direction) {
   const [{ steps }, at] = [game, current()];
   if (!steps[at]?.chapter) return go(at + direction * JUMP);
-  const starts = [...steps.keys()].filter((index) => steps[index].chapter !== steps[index - 1]?.chapter);
+  const starts = [...steps.keys()].filter(
+    (index) => steps[index].chapter !== steps[index - 1]?.chapter,
+  );
   if (direction > 0) go(starts.find((index) => index > at) ?? Infinity);
   else go(starts.findLast((index) => index < at) ?? 0);
 }
@@ -134,7 +136,9 @@ function renderSoon() {
 function render() {
   const status = !game.connected ? "offline" : game.live ? "live" : "";
   byId("status").textContent = byId("status").className = status;
-  const problem = game.gone ? "That game is no longer kept." : game.problem && `The record stops early: ${game.problem}`;
+  const problem = game.gone
+    ? "That game is no longer kept."
+    : game.problem && `The record stops early: ${game.problem}`;
   fill(byId("problem"), problem).hidden = !problem;
 
   const at = current();
@@ -148,7 +152,11 @@ function render() {
   const scene = { step, before, after, study, names: game.names };
   const isNew = step !== shown.step;
   if (isNew || study !== shown.study || after !== shown.after) {
-    const motion = board.draw({ ...scene, isNew, moving: isNew && before && before === shown.step });
+    const motion = board.draw({
+      ...scene,
+      isNew,
+      moving: isNew && before && before === shown.step,
+    });
     const until = isNew ? performance.now() + board.pause + (motion ?? 0) : shown.until;
     shown = { ...scene, until };
     showStudy(scene);
@@ -181,7 +189,10 @@ function setUpBoard(kind) {
 
 function showStudy(scene) {
   const waiting = game.connected ? "Thinking…" : "shiai has ended, so there is no new analysis.";
-  const idle = [heading("Analysis"), note(scene.study === null ? "Nothing to weigh here." : waiting)];
+  const idle = [
+    heading("Analysis"),
+    note(scene.study === null ? "Nothing to weigh here." : waiting),
+  ];
   fill(byId("study"), scene.study ? board.study(scene) : idle);
   byId("study").setAttribute("aria-busy", scene.study === undefined);
 }
@@ -190,7 +201,10 @@ async function copyLink() {
   if (!shown.step) return;
   history.replaceState(null, "", address());
   // Where the clipboard is refused, the address bar still has the link.
-  const copied = await navigator.clipboard?.writeText(location.href).then(() => true, () => false);
+  const copied = await navigator.clipboard?.writeText(location.href).then(
+    () => true,
+    () => false,
+  );
   byId("link").dataset.said = copied ? "Link copied" : "The address bar has the link";
   setTimeout(() => delete byId("link").dataset.said, 1500);
 }
@@ -235,7 +249,8 @@ byId("games").addEventListener("change", ({ target }) => {
 byId("games").addEventListener("blur", showList);
 addEventListener("keydown", (event) => {
   const action = KEYS[event.key.toLowerCase()];
-  const isChoosing = event.target === byId("games") && !["ArrowLeft", "ArrowRight"].includes(event.key);
+  const isChoosing =
+    event.target === byId("games") && !["ArrowLeft", "ArrowRight"].includes(event.key);
   const isTaken = event.ctrlKey || event.metaKey || event.altKey || isChoosing;
   if (!action || isTaken) return;
   event.preventDefault();

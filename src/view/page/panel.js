@@ -27,7 +27,12 @@ export function table(titles, rows, onPoint) {
       row.cells.map((cell) => html("td", {}, cell)),
     );
   const head = titles.map((title) => html("th", {}, title));
-  return html("table", {}, html("thead", {}, html("tr", {}, head)), html("tbody", {}, rows.map(line)));
+  return html(
+    "table",
+    {},
+    html("thead", {}, html("tr", {}, head)),
+    html("tbody", {}, rows.map(line)),
+  );
 }
 
 export const note = (...text) => html("p.note", {}, text);

@@ -58,8 +58,14 @@ const BAMBOO = [
   [14, "7.5 11.5 g, 22.5 11.5 g, 15 20 r, 7.5 28.5 g, 22.5 28.5 g"],
   [14, "7.5 11.5 g, 15 11.5 g, 22.5 11.5 g, 7.5 28.5 g, 15 28.5 g, 22.5 28.5 g"],
   [9.5, "15 8.5 r, 7.5 20 g, 15 20 g, 22.5 20 g, 7.5 31.5 g, 15 31.5 g, 22.5 31.5 g"],
-  [13, "5.8 11 g, 11.8 12 g 30, 18.2 12 g -30, 24.2 11 g, 5.8 29 g, 11.8 28 g -30, 18.2 28 g 30, 24.2 29 g"],
-  [9.5, "7.5 8.5 g, 15 8.5 r, 22.5 8.5 g, 7.5 20 g, 15 20 r, 22.5 20 g, 7.5 31.5 g, 15 31.5 r, 22.5 31.5 g"],
+  [
+    13,
+    "5.8 11 g, 11.8 12 g 30, 18.2 12 g -30, 24.2 11 g, 5.8 29 g, 11.8 28 g -30, 18.2 28 g 30, 24.2 29 g",
+  ],
+  [
+    9.5,
+    "7.5 8.5 g, 15 8.5 r, 22.5 8.5 g, 7.5 20 g, 15 20 r, 22.5 20 g, 7.5 31.5 g, 15 31.5 r, 22.5 31.5 g",
+  ],
 ];
 
 const strokes = (d, colour, width, transform) =>
@@ -69,7 +75,13 @@ const coin = (size, colour) => [
   svg("circle", { r: size, fill: colour }),
   svg("circle", { r: 0.56 * size, fill: "none", stroke: "#fbf8ee", "stroke-width": 0.22 * size }),
   size > 10 && [
-    svg("circle", { r: 9.6, fill: "none", stroke: "#fbf8ee", "stroke-dasharray": "1.3 1.716", "stroke-width": 1.3 }),
+    svg("circle", {
+      r: 9.6,
+      fill: "none",
+      stroke: "#fbf8ee",
+      "stroke-dasharray": "1.3 1.716",
+      "stroke-width": 1.3,
+    }),
     svg("circle", { r: 3.8, fill: COLOURS.r }),
   ],
 ];
@@ -78,7 +90,11 @@ const cane = (length, colour) => {
   const end = length / 2 - 0.9;
   return [
     svg("rect", { x: -1.6, y: -end, width: 3.2, height: 2 * end, fill: colour }),
-    svg("path.brush", { d: `M-1.6 ${-end}h3.2M-1.6 0h3.2M-1.6 ${end}h3.2`, stroke: colour, "stroke-width": 1.8 }),
+    svg("path.brush", {
+      d: `M-1.6 ${-end}h3.2M-1.6 0h3.2M-1.6 ${end}h3.2`,
+      stroke: colour,
+      "stroke-width": 1.8,
+    }),
     svg("path", { d: `M0 ${1 - end}V-1M0 1V${end - 1}`, stroke: "#fbf8ee", "stroke-width": 0.7 }),
   ];
 };
@@ -86,7 +102,11 @@ const cane = (length, colour) => {
 function marks([size, list], shape, isRed) {
   return list.split(", ").map((mark) => {
     const [x, y, colour, tilt = 0] = mark.split(" ");
-    return svg("g", { transform: `translate(${x} ${y}) rotate(${tilt})` }, shape(size, COLOURS[isRed ? "r" : colour]));
+    return svg(
+      "g",
+      { transform: `translate(${x} ${y}) rotate(${tilt})` },
+      shape(size, COLOURS[isRed ? "r" : colour]),
+    );
   });
 }
 
@@ -126,7 +146,8 @@ function face(name) {
 
 /** Every tile refers to these. */
 export function definitions() {
-  const slab = (y, height, fill) => svg("rect", { x: 0.3, y, width: WIDTH - 0.6, height, rx: 3.5, fill });
+  const slab = (y, height, fill) =>
+    svg("rect", { x: 0.3, y, width: WIDTH - 0.6, height, rx: 3.5, fill });
   const define = (name, side, top, ...marks) =>
     svg("g", { id: `tile-${name}` }, slab(3, HEIGHT - 0.5, side), slab(0, HEIGHT, top), marks);
   return svg(
@@ -134,7 +155,9 @@ export function definitions() {
     {},
     gradient("linearGradient", { id: "ivory", x2: 0.4, y2: 1 }, [0, "#fffefa"], [1, "#efe9d8"]),
     gradient("linearGradient", { id: "amber", x2: 0.4, y2: 1 }, [0, "#f0b64a"], [1, "#d98f25"]),
-    [...KINDS, "5mr", "5pr", "5sr"].map((name) => define(name, "#c98a2b", "url(#ivory)", face(name))),
+    [...KINDS, "5mr", "5pr", "5sr"].map((name) =>
+      define(name, "#c98a2b", "url(#ivory)", face(name)),
+    ),
     define("back", "#e4dcc6", "url(#amber)"),
   );
 }
@@ -152,7 +175,11 @@ export function tile(name, x, y, { scale = 1, sideways = false, classes = "" } =
 
 /** A tile among text. */
 export const inlineTile = (name) =>
-  svg("svg.inline-tile", { viewBox: `0 0 ${WIDTH} ${HEIGHT + 3}`, role: "img", "aria-label": name }, tile(name, 0, 0));
+  svg(
+    "svg.inline-tile",
+    { viewBox: `0 0 ${WIDTH} ${HEIGHT + 3}`, role: "img", "aria-label": name },
+    tile(name, 0, 0),
+  );
 
 export const windSign = (wind) =>
   svg("path.brush.wind", { d: HONOURS[WINDS[wind]], transform: "scale(.2) translate(-50 -50)" });
