@@ -1,6 +1,6 @@
 //! `shiai curling`.
 
-mod analyze;
+pub mod analyze;
 mod bench;
 mod create;
 mod flags;

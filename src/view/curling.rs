@@ -1,21 +1,28 @@
 //! Curling in the viewer: a record, with the stones' paths, candidate shots and a heat map.
 
+use std::time::Duration;
+
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::{Value, json};
+use shiai_bots::curling::best::{self, Analysis, HeatMap, RatedShot, Weight};
 use shiai_bots::{Limit, Resources};
+use shiai_games::curling::sheet::{BACK_LINE, TEE, in_house};
 use shiai_games::curling::{
     Board, Outcome, Phase, Position, Reason, Rules, Settings, Shot, State, Team, View, Waypoint,
     trace,
 };
 use shiai_protocols::curling::Event;
 
-use super::replay::{self, Replay, Story, json_line, rounded};
-use crate::curling::record::{FORMAT_VERSION, check_settings};
+use super::replay::{self, Replay, Story, both_chances, json_line, rounded};
+use crate::curling::analyze::source::follow;
+use crate::curling::record::FORMAT_VERSION;
 
 const TEAMS: [&str; 2] = ["Team 0", "Team 1"];
 const LINE_TYPES: [&str; 6] = ["start", "settings", "setup", "shot", "end", "result"];
 const MAX_ENDS: usize = 256;
+const THINK: Duration = Duration::from_millis(200);
+const CANDIDATES: usize = 4;
 
 #[derive(Default)]
 pub struct Reader {
@@ -42,53 +49,45 @@ impl Replay for Reader {
             return Ok(());
         }
         let event = Event::deserialize(line)?;
-        if let Event::Start { settings, names, .. } = &event {
+        if let Event::Start { names, .. } = &event {
             story.set_names(names.iter().map(|name| Some(&**name)), &TEAMS);
-            self.view = Some(View { state: State::new(settings), settings: settings.clone() });
         }
+        let (before, mut throw) = (self.view.as_ref().map(|view| view.state.position), None);
+        follow(&mut self.view, event.clone(), &mut |view, shot, _| {
+            throw = shot.map(|shot| (view.state.position, shot));
+        })?;
         let View { settings, state } = self.view.as_mut().context("the game has no start")?;
         let name = |team: Team| story.name(team.index());
-        let mut throw = None;
         let label = match event {
-            Event::Start { .. } => {
-                check_settings(settings)?;
-                opening(state, story)
-            }
-            Event::Settings { settings: corrected } => {
-                *settings = corrected;
-                return check_settings(settings);
-            }
-            Event::Setup { end, hammer, board } => {
-                (state.end, state.phase) = (end, Phase::Throw);
-                state.position = Position { board, shot: 0, hammer };
+            Event::Start { .. } => opening(state, story),
+            Event::Settings { .. } => return Ok(()),
+            Event::Setup { end, hammer, .. } => {
+                ensure!(end < MAX_ENDS, "no game has such an end");
+                state.phase = Phase::Throw;
                 format!("The stones are placed: {} has the hammer", name(hammer))
             }
-            Event::Shot { end, shot, team, actual, board, foul, clocks } => {
-                ensure!(shot < settings.rules.shots_per_end(), "an end has no shot {shot}");
-                let hammer = if shot % 2 == 1 { team } else { team.other() };
-                let follows = (state.end, state.position.shot) == (end, shot);
-                let before = Position { hammer, ..state.position };
-                throw =
-                    actual.filter(|actual| follows && actual.is_playable()).map(|it| (before, it));
-                (state.end, state.phase) = (end, Phase::Throw);
-                (state.position, self.clocks) =
-                    (Position { board, shot: shot + 1, hammer }, clocks);
+            Event::Shot { shot, team, foul, clocks, .. } => {
+                self.clocks = clocks;
                 let foul = if foul == Some(true) { ": a foul, so the stones go back" } else { "" };
                 format!("{} throws stone {}{foul}", name(team), shot / 2 + 1)
             }
             Event::End { end, points } => {
-                ensure!(end < MAX_ENDS, "a game has no end {end}");
-                state.scores.resize(end, [0; 2]);
-                state.scores.push(points);
-                (state.end, state.position.shot) = (end, settings.rules.shots_per_end());
                 let scorer = Team::BOTH.into_iter().find(|team| points[team.index()] > 0);
                 let label = scorer.map_or("A blank end".into(), |team| {
                     format!("{} scores {}", name(team), points[team.index()])
                 });
-                let view = View { settings: settings.clone(), state: state.clone() };
+                let shot = settings.rules.shots_per_end();
+                let position = Position { shot, ..before.unwrap_or(state.position) };
+                let scored = State { end, position, ..state.clone() };
+                let view = View { settings: settings.clone(), state: scored.clone() };
                 story.push(Step { view, label, clocks: self.clocks, throw: None });
-                if !open_next_end(settings, state, scorer) {
+                if is_decided(settings, state) {
+                    *state = scored;
                     return Ok(());
+                }
+                state.position.hammer = settings.next_holder(position.hammer, scorer);
+                if settings.rules.is_doubles() {
+                    state.phase = Phase::Setup(state.chooser);
                 }
                 opening(state, story)
             }
@@ -104,7 +103,6 @@ impl Replay for Reader {
                 story.result.insert(result).clone()
             }
         };
-        ensure!(state.end < MAX_ENDS, "a game has no end {}", state.end);
         let view = View { settings: settings.clone(), state: state.clone() };
         story.push(Step { view, label, clocks: self.clocks, throw });
         Ok(())
@@ -123,7 +121,7 @@ impl Replay for Reader {
             "shots": rules.shots_per_end(),
             "width": rules.sheet_width,
             "stones": stones(&position.board),
-            "counting": position.board.points(),
+            "counting": rules.points(&position.board),
             "clocks": clocks,
             "thrown": throw.map(|(before, _)| rules.next_slot(&before)),
             "spin": throw.map(|(_, shot)| shot.turn().sign()),
@@ -139,19 +137,9 @@ fn opening(state: &State, story: &Story<Step>) -> String {
     }
 }
 
-/// Whether the game has another end.
-fn open_next_end(settings: &Settings, state: &mut State, scorer: Option<Team>) -> bool {
+fn is_decided(settings: &Settings, state: &State) -> bool {
     let [first, second] = state.totals();
-    if state.scores.len() >= settings.ends.into() && (first != second || !settings.extra_ends) {
-        return false;
-    }
-    state.end += 1;
-    state.position = Position::empty(settings.next_holder(state.position.hammer, scorer));
-    if settings.rules.is_doubles() {
-        state.chooser = settings.next_holder(state.chooser, scorer);
-        state.phase = Phase::Setup(state.chooser);
-    }
-    true
+    state.scores.len() >= settings.ends.into() && (first != second || !settings.extra_ends)
 }
 
 fn stones(board: &Board) -> Value {
@@ -163,24 +151,72 @@ fn stones(board: &Board) -> Value {
 
 /// Each moving stone's waypoints, as time, x and y.
 fn paths(rules: &Rules, before: &Position, shot: Shot) -> Value {
-    let waypoint = |it: &Waypoint| json!([it.time, it.position.x, it.position.y].map(rounded));
+    let waypoint =
+        |it: &Waypoint| json!([it.time * rules.pace(), it.position.x, it.position.y].map(rounded));
     let all = trace(rules, &before.board, rules.next_slot(before), shot);
     let moving = all.iter().enumerate().filter(|(_, path)| !path.is_empty());
     moving.map(|(slot, path)| json!({ "slot": slot, "path": path.iter().map(waypoint).collect::<Value>() })).collect()
 }
 
-pub struct Analyst;
+pub struct Analyst {
+    best: best::Analyst,
+    think: Duration,
+}
 
 impl replay::Analyst<Step> for Analyst {
-    fn load(_: &Resources) -> Result<Self> {
-        Ok(Self)
+    fn load(resources: &Resources) -> Result<Self> {
+        Ok(Self { best: best::Analyst::new(resources)?, think: resources.think.unwrap_or(THINK) })
     }
 
-    fn chances(&mut self, _: &Step) -> Result<Option<Vec<f32>>> {
-        Ok(None)
+    fn chances(&mut self, Step { view, .. }: &Step) -> Result<Option<Vec<f32>>> {
+        // The stones of an end that has been scored would count twice.
+        let is_scored = view.state.scores.len() > view.state.end && view.state.outcome().is_none();
+        Ok((!is_scored).then(|| both_chances(0, self.best.win_chance(view, Team::Team0))))
     }
 
-    fn study(&mut self, _: &Step, _: &Limit) -> Result<Value> {
-        Ok(Value::Null)
+    fn study(&mut self, Step { view, .. }: &Step, limit: &Limit) -> Result<Value> {
+        let analysis = self.best.analyze(view, &limit.within(Some(self.think)), CANDIDATES, 0);
+        let Some(Analysis { shots, heat_map }) = analysis else { return Ok(Value::Null) };
+        let (rules, position) = (&view.settings.rules, &view.state.position);
+        let candidate = |rated: &RatedShot| {
+            json!({
+                "name": shot_name(rated),
+                "turn": rated.shot.turn(),
+                "win": rounded(rated.win),
+                "points": rounded(rated.expected_points()),
+                "paths": paths(rules, position, rated.shot),
+            })
+        };
+        Ok(json!({
+            "slot": rules.next_slot(position),
+            "shots": shots.iter().map(candidate).collect::<Value>(),
+            "heat": heat(&heat_map),
+        }))
     }
+}
+
+fn shot_name(rated: &RatedShot) -> &'static str {
+    match rated.target {
+        _ if rated.is_hit => "Hit",
+        Some(target) if target.y < TEE.y && !in_house(target) => "Guard",
+        _ => "Draw",
+    }
+}
+
+/// Each cell has the better of the two turns.
+fn heat(HeatMap { columns, rows, wins: [ccw, cw] }: &HeatMap) -> Value {
+    let (mut depths, mut draws, mut hits) = (Vec::new(), Vec::new(), Vec::new());
+    for (weight, (ccw, cw)) in rows.iter().zip(ccw.iter().zip(cw)) {
+        let row: Value = ccw.iter().zip(cw).map(|(a, b)| rounded(a.max(*b))).collect();
+        match *weight {
+            Weight::Draw(y) if y > BACK_LINE => {}
+            Weight::Draw(y) => {
+                depths.push(rounded(y));
+                draws.push(row);
+            }
+            Weight::Hit(_) => hits.push(row),
+        }
+    }
+    let columns: Value = columns.iter().copied().map(rounded).collect();
+    json!({ "columns": columns, "depths": depths, "draws": draws, "hits": hits })
 }

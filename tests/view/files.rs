@@ -51,6 +51,26 @@ fn a_released_curling_record_has_paths_that_end_at_its_stones() {
 }
 
 #[test]
+fn curling_chances_end_with_the_result_and_candidates_are_the_throwers() {
+    let viewer =
+        Viewer::of_bytes(recorded("curling match rule random --games 1 --ends 2 --seed 1"));
+    let mut page = viewer.game();
+    let last = page.steps.len() - 1;
+    let ends = page.steps[last]["scores"].as_array().unwrap();
+    let total = |team: usize| ends.iter().map(|points| points[team].as_u64().unwrap()).sum::<u64>();
+    let winner = usize::from(total(1) > total(0));
+    assert_eq!(page.chances(last)[winner], 1.0);
+    assert!(page.chances(last - 2)[winner].as_f64().unwrap() > 0.99);
+    // Steps 16 and 17 are the first end's last stone and its score.
+    assert_eq!([page.study(16), page.study(17)], [Value::Null, Value::Null]);
+    for step in [0, 18, 33] {
+        let study = page.study(step);
+        assert_eq!(study["slot"], page.steps[step + 1]["thrown"]);
+        assert!(study["shots"][0]["paths"].is_array() && study["heat"]["draws"][0][0].is_number());
+    }
+}
+
+#[test]
 fn an_sgf_file_shows_its_captures_and_is_analysed() {
     let viewer = Viewer::of_bytes(SGF);
     let mut page = viewer.game();
@@ -112,6 +132,28 @@ fn en_garde_steps_follow_the_record_and_keep_count_of_the_cards() {
         let held = [0, 1].map(|seat| play["hands"][seat].as_array().unwrap().len() as u64);
         assert_eq!(discards.chain(held).sum::<u64>() + play["deck"].as_u64().unwrap(), 25);
     }
+}
+
+#[test]
+fn en_garde_analysis_does_not_look_at_the_other_hand() {
+    let record = recorded("engarde play --bot basic --points 1 --seed 1");
+    let blind = record.lines().map(|line| {
+        let mut line: Value = serde_json::from_str(line).unwrap();
+        if line["type"] == "play" {
+            line["hands"][1] = Value::Null;
+        }
+        format!("{line}\n")
+    });
+    let viewers = [Viewer::of_bytes(&record), Viewer::of_bytes(blind.collect::<String>())];
+    let [mut open, mut blind] = viewers.each_ref().map(Viewer::game);
+    let study = open.study(2);
+    assert_eq!((&study, blind.study(1)), (&blind.study(2), Value::Null));
+    let cards = study["belief"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|counts| (0..6).map(|count| count as f64 * counts[count].as_f64().unwrap()));
+    assert!((cards.sum::<f64>() - 5.0).abs() < 0.01);
 }
 
 #[test]

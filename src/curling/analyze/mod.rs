@@ -3,7 +3,7 @@
 mod classes;
 mod picture;
 mod report;
-mod source;
+pub mod source;
 
 use std::path::PathBuf;
 use std::time::Duration;

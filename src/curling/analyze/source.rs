@@ -94,7 +94,8 @@ fn each_shot(lines: &mut Lines, mut visit: impl FnMut(&View, Option<Shot>, &Boar
     Ok(())
 }
 
-fn follow(
+/// Brings `view` past one event. `visit` is called for a shot whose position is known.
+pub fn follow(
     view: &mut Option<View>,
     event: Event,
     visit: &mut impl FnMut(&View, Option<Shot>, &Board),
