@@ -181,6 +181,7 @@ impl replay::Analyst<Step> for Analyst {
         let candidate = |rated: &RatedShot| {
             json!({
                 "name": shot_name(rated),
+                "speed": rounded(rated.shot.velocity.length()),
                 "turn": rated.shot.turn(),
                 "win": rounded(rated.win),
                 "points": rounded(rated.expected_points()),

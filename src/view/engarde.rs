@@ -3,10 +3,11 @@
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
-use shiai_bots::{Limit, Resources};
+use shiai_bots::engarde::{Analysis, Analyst, RatedPlay};
+use shiai_bots::{BotError, Limit, Resources};
 use shiai_games::engarde::{Action, Board, Cards, HAND_SIZE, History, VALUES, View};
 
-use super::replay::{self, Replay, Story, json_line};
+use super::replay::{self, Replay, Story, both_chances, json_line, rounded};
 use crate::engarde::log::FORMAT_VERSION;
 
 const SEATS: [&str; 2] = ["Seat 0", "Seat 1"];
@@ -106,9 +107,17 @@ impl Step {
         Self { mover: 1 - self.mover, last: Some((self.mover, action)), ..after }
     }
 
-    fn view(&self) -> Option<View> {
-        self.next?;
-        Some(View { board: self.board, hand: self.hands[self.mover]?, history: self.history? })
+    /// `None` if the mover's view is hidden, or is one that the rules cannot give.
+    fn analysis(&self, analyst: &Analyst) -> Result<Option<Analysis>> {
+        let (Some(hand), Some(history), Some(_)) =
+            (self.hands[self.mover], self.history, self.next)
+        else {
+            return Ok(None);
+        };
+        match analyst.analyse(&View { board: self.board, hand, history }) {
+            Err(BotError::Usage(_)) => Ok(None),
+            analysis => Ok(Some(analysis?)),
+        }
     }
 }
 
@@ -260,18 +269,25 @@ fn play_json(action: Action) -> Value {
     json!({ "id": id, "name": action.to_string(), "card": action.card(), "count": action.spent(), "advance": advance })
 }
 
-pub struct Analyst;
-
 impl replay::Analyst<Step> for Analyst {
-    fn load(_: &Resources) -> Result<Self> {
-        Ok(Self)
+    fn load(resources: &Resources) -> Result<Self> {
+        Ok(Self::new(resources)?)
     }
 
+    /// To win the round, as the mover sees it.
     fn chances(&mut self, step: &Step) -> Result<Option<Vec<f32>>> {
-        Ok(step.view().and(None))
+        if step.next.is_none() {
+            return Ok(Some(step.winner.map_or(vec![0.5; 2], |winner| both_chances(winner, 1.0))));
+        }
+        Ok(step.analysis(self)?.map(|analysis| both_chances(step.mover, analysis.win)))
     }
 
-    fn study(&mut self, _: &Step, _: &Limit) -> Result<Value> {
-        Ok(Value::Null)
+    fn study(&mut self, step: &Step, _: &Limit) -> Result<Value> {
+        let Some(analysis) = step.analysis(self)? else { return Ok(Value::Null) };
+        let play = |it: &RatedPlay| json!({ "play": play_json(it.action), "chance": rounded(it.chance), "win": rounded(it.win) });
+        Ok(json!({
+            "plays": analysis.plays.iter().map(play).collect::<Value>(),
+            "belief": analysis.other_hand.map(|counts| counts.map(rounded)),
+        }))
     }
 }

@@ -68,7 +68,7 @@ function heatMap({ columns, depths, draws, hits }) {
     });
   draws.forEach((row, index) => paint(row, 100 * depths[index] - depth / 2, depth));
   hits.forEach((row, index) => paint(row, BACK + 24 + band * index, band));
-  return shades.map((d, shade) => svg("path", { d, opacity: 0.85 * ((shade + 1) / SHADES) ** 2 }));
+  return shades.map((d, shade) => svg("path", { d, opacity: 0.8 * ((shade + 1) / SHADES) ** 1.2 }));
 }
 
 /** Where a stone is at `time`, between its waypoints. */
@@ -324,19 +324,20 @@ export class Sheet {
   }
 
   study({ study: { shots, slot }, names }) {
-    const cells = ({ name, turn, win, points }) => [
+    const cells = ({ name, speed, turn, win, points }) => [
       name,
+      speed.toFixed(2),
       turn === "cw" ? "↻" : "↺",
       percent(win, 1),
       signed(points, 2),
     ];
     const rows = shots.map((shot, rank) => ({
-      cells: cells({ ...shot, name: `${rank + 1}  ${shot.name}` }),
+      cells: cells({ ...shot, name: `${rank + 1}. ${shot.name}` }),
       share: shot.win,
     }));
     return [
       heading("Shots", names[teamOf(slot)]),
-      table(["", "Turn", "Win", "Points"], rows, (index) => this.#showHints(index)),
+      table(["", "m/s", "Turn", "Win", "Points"], rows, (index) => this.#showHints(index)),
       note(
         "Green is where a draw does best. Behind the back line are hits, ever faster, by where they would cross the tee line.",
       ),
