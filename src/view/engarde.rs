@@ -95,16 +95,25 @@ pub struct Step {
 }
 
 impl Step {
-    /// The cards that are drawn after a play are not known until the next one.
-    fn after_play(&self) -> Self {
+    /// The end of a round. A record does not tell the last cards drawn, but an empty deck does.
+    fn after_play(&self, is_parried: bool) -> Self {
         let mut after = Self { next: None, ratings: Map::new(), ..self.clone() };
         let Some(action) = self.next else { return after };
-        let moved = self.board.after(action);
-        let spent = Cards::default().with(action.card(), action.spent());
-        after.hands[self.mover] = self.hands[self.mover].map(|hand| hand - spent);
-        after.board =
-            Board { discards: self.board.discards.with(action.card(), action.spent()), ..moved };
-        Self { mover: 1 - self.mover, last: Some((self.mover, action)), ..after }
+        let (mover, other, card) = (self.mover, 1 - self.mover, action.card());
+        let parry = if is_parried { action.to_parry() } else { 0 };
+        let discards = self.board.discards.with(card, action.spent() + parry);
+        after.board = Board { discards, parried: parry, ..self.board.after(action) };
+        for (seat, count) in [(mover, action.spent()), (other, parry)] {
+            after.hands[seat] =
+                self.hands[seat].map(|hand| hand - Cards::default().with(card, count));
+        }
+        let is_hit = action.to_parry() > parry;
+        if !is_hit && self.history.is_some() && after.board.deck() == 0 {
+            after.deck = 0;
+            let rest = after.hands[other].map(|hand| after.board.in_play() - hand);
+            after.hands[mover] = rest.or(after.hands[mover]);
+        }
+        Self { mover: other, last: Some((mover, action)), ..after }
     }
 
     /// `None` if the mover's view is hidden, or is one that the rules cannot give.
@@ -142,6 +151,7 @@ impl Replay for Reader {
             Line::Play(play) => story.push(self.turn(play, &latest, story)?),
             Line::Round { winner, ending, score } => {
                 let winner = winner.map(|seat| seat.0);
+                let is_parried = ending.as_deref().is_some_and(|ending| ending != "hit");
                 let how = match ending.as_deref() {
                     Some("hit") => " with a hit",
                     Some("stuck") => ": the other has no play",
@@ -157,7 +167,7 @@ impl Replay for Reader {
                     round: self.rounds,
                     score,
                     winner,
-                    ..latest.after_play()
+                    ..latest.after_play(is_parried)
                 });
                 (self.rounds, self.score) = (self.rounds + 1, score);
             }

@@ -81,7 +81,7 @@ impl<Step> Story<Step> {
             .count()
         {
             0 => format!("{name:.80}"),
-            earlier => format!("{name:.80} {}", earlier + 1),
+            earlier => format!("{name:.80} ({})", earlier + 1),
         };
         self.names = names.iter().enumerate().map(distinct).collect();
     }

@@ -128,7 +128,6 @@ async fn respond(State(site): State<Arc<Site>>, request: Request) -> impl IntoRe
         (header::CONTENT_SECURITY_POLICY, POLICY),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (header::REFERRER_POLICY, "same-origin"),
-        (header::CACHE_CONTROL, "no-store"),
         (HeaderName::from_static("cross-origin-resource-policy"), "same-origin"),
         (HeaderName::from_static("cross-origin-opener-policy"), "same-origin"),
     ];
@@ -162,7 +161,9 @@ fn route(site: Arc<Site>, request: Request) -> Response {
         Some("svg") => "image/svg+xml",
         _ => "text/javascript; charset=utf-8",
     };
-    ([(header::CONTENT_TYPE, kind)], *text).into_response()
+    // The path is new for each run. A browser asks for the icon again whenever the address changes.
+    ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "private, max-age=86400")], *text)
+        .into_response()
 }
 
 /// Takes the same time wherever two texts of one length differ.

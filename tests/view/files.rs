@@ -135,6 +135,26 @@ fn en_garde_steps_follow_the_record_and_keep_count_of_the_cards() {
 }
 
 #[test]
+fn a_round_that_is_won_on_cards_shows_the_cards_that_won_it() {
+    let page = Viewer::of_bytes(recorded(
+        "engarde play --bot random --opponent random --points 300 --seed 1",
+    ))
+    .game();
+    let ends: Vec<_> =
+        page.steps.iter().filter(|step| step["label"].to_string().contains("on cards")).collect();
+    assert!(!ends.is_empty());
+    for step in ends {
+        let distance = step["squares"][1].as_u64().unwrap() - step["squares"][0].as_u64().unwrap();
+        let [first, second] = [0, 1].map(|seat| {
+            step["hands"][seat].as_array().unwrap().iter().filter(|card| **card == distance).count()
+        });
+        assert!(
+            step["deck"] == 0 && first != second && step["winner"] == usize::from(second > first)
+        );
+    }
+}
+
+#[test]
 fn en_garde_analysis_does_not_look_at_the_other_hand() {
     let record = recorded("engarde play --bot basic --points 1 --seed 1");
     let blind = record.lines().map(|line| {

@@ -193,13 +193,13 @@ function arcs({ mover, squares }, { plays }) {
     const [from, y] = [xOf(squares[mover]), FLOOR + 56];
     return svg(
       `g.arc.p${mover}`,
-      { opacity: 0.55 + 0.45 * chance },
+      {},
       svg("path", {
         d: `M${from} ${y}C${from} ${y + 22} ${to} ${y + 22} ${to} ${y}`,
         "stroke-width": 1.5 + 4 * chance,
       }),
-      svg("rect", { x: to - 19, y: FLOOR + 13, width: 38, height: 28, rx: 6 }),
-      svg("text", { x: to, y: FLOOR + 27 }, Math.round(100 * chance)),
+      svg("rect", { x: to - 21, y: FLOOR + 13, width: 42, height: 28, rx: 6 }),
+      svg("text", { x: to, y: FLOOR + 27 }, percent(chance)),
     );
   };
   return plays.filter(({ chance }) => chance >= 0.02).map(arc);
