@@ -5,6 +5,8 @@ pub enum Framing {
     Lines,
     /// Lines that each get one reply.
     AnsweredLines,
+    /// Each message ends with a zero byte.
+    Dcp,
     WebSocket,
     /// Server-sent events, one in each HTTP chunk.
     Events,
@@ -22,7 +24,7 @@ fn find(bytes: &[u8], mark: &str) -> Option<usize> {
 
 impl Framer {
     pub fn new(framing: Framing) -> Self {
-        let in_messages = matches!(framing, Framing::Lines | Framing::AnsweredLines);
+        let in_messages = !matches!(framing, Framing::WebSocket | Framing::Events);
         Self { framing, in_messages, buffer: Vec::new() }
     }
 
@@ -42,6 +44,7 @@ impl Framer {
                 (head.len(), false)
             }
             Framing::Lines | Framing::AnsweredLines => (find(bytes, "\n")?, true),
+            Framing::Dcp => (find(bytes, "\0")?, true),
             Framing::WebSocket => match *bytes {
                 [kind, 126, high, low, ..] => {
                     (4 + usize::from(u16::from_be_bytes([high, low])), kind == 0x81)
@@ -63,6 +66,7 @@ impl Framer {
     pub fn wrap(&self, text: &str) -> Vec<u8> {
         match self.framing {
             Framing::Lines | Framing::AnsweredLines => format!("{text}\n").into(),
+            Framing::Dcp => format!("{text}\0").into(),
             Framing::WebSocket => [&[0x81, text.len() as u8], text.as_bytes()].concat(),
             Framing::Events => format!("{:x}\r\n{text}\n\n\r\n", text.len() + 2).into(),
         }

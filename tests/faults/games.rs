@@ -89,7 +89,9 @@ impl<'a> Trial<'a> {
         }
         let mut client = Running(command.spawn().unwrap());
         wait_until("the client arrives", || {
-            proxy.passed()[TO_CLIENT] > 0 || client.0.try_wait().unwrap().is_some()
+            let passed = proxy.passed();
+            passed[TO_CLIENT] > 0 && passed[TO_SERVER] >= dialect.login.len()
+                || client.0.try_wait().unwrap().is_some()
         });
         venue.seat_opponent();
         Self { dialect, seed, fault, venue, proxy, client, records }
@@ -190,7 +192,7 @@ macro_rules! dialects {
         })*
     };
 }
-dialects!(dc3: DC3, dc4: DC4, dc4_early: DC4_EARLY, mjsonp: MJSONP, riichilab: RIICHILAB,
+dialects!(dc3: DC3, dc4: DC4, dc4_early: DC4_EARLY, dcp: DCP, mjsonp: MJSONP, riichilab: RIICHILAB,
     engarde: ENGARDE, cgos: CGOS, gtp: GTP);
 
 #[test]

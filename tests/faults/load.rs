@@ -8,7 +8,7 @@ use std::sync::Arc;
 use shiai_games::curling::{Action, GuardRule, Shot, Team, Turn, Vec2, aim, sheet};
 use shiai_games::mahjong::{self, Length, Observer};
 use shiai_protocols::curling::dc4::{self, Api, Login, NewMatch};
-use shiai_protocols::curling::{Event, Prompt, Seat, TimeControl, dc3};
+use shiai_protocols::curling::{Event, Prompt, Seat, TimeControl, dc3, dcp};
 use shiai_protocols::mahjong::{Client, Dialect, Link};
 use shiai_protocols::{Secret, engarde};
 use tokio::runtime::Runtime;
@@ -77,6 +77,22 @@ fn dc3_referee() {
             let address = address_in(urls["dc3"][client % 2].as_str().unwrap()).to_string();
             let mut seat = Curler(Some(all_games.clone()));
             async move { dc3::play(&address, "x", &mut seat).await.map(drop).unwrap() }
+        }));
+    });
+}
+
+#[test]
+fn dcp_referee() {
+    holds(Served::start("curling", "--protocol dcp --ends 1", 1), "/dcp", |urls| {
+        let all_games = Arc::new(Barrier::new(GAMES));
+        run_all((0..2 * GAMES).map(|_| {
+            let address = address_in(urls["dcp"].as_str().unwrap()).to_string();
+            let mut seat = Curler(Some(all_games.clone()));
+            async move {
+                let client = dcp::Client::new("x", Some(("x", Secret::new("-"))));
+                let link = dcp::Link::connect(&address).await.unwrap();
+                assert!(dcp::play(link, client, &mut seat).await.unwrap().is_some());
+            }
         }));
     });
 }

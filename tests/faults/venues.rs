@@ -24,6 +24,8 @@ pub struct Dialect {
     pub noise: Option<(Framing, &'static str)>,
     /// A client can come back into its game.
     pub resumes: bool,
+    /// What the client must have sent before it is sure of the first seat.
+    pub login: &'static str,
 }
 
 pub const DC3: Dialect = Dialect {
@@ -33,6 +35,7 @@ pub const DC3: Dialect = Dialect {
     plain_bot: "rule",
     noise: Some((Framing::Lines, r#"{"cmd":"weather","snow":true}"#)),
     resumes: false,
+    login: "",
 };
 pub const DC4: Dialect = Dialect {
     serve: "--protocol dc4 --ends 1 --time 12 --extra-time 12",
@@ -43,6 +46,13 @@ pub const DC4: Dialect = Dialect {
 };
 pub const DC4_EARLY: Dialect =
     Dialect { serve: "--protocol dc4 --early --ends 1 --time 12 --extra-time 12", ..DC4 };
+pub const DCP: Dialect = Dialect {
+    serve: "--protocol dcp --ends 1 --time 12",
+    urls: ("/dcp", Some("/dcp")),
+    noise: Some((Framing::Dcp, "WEATHER fine")),
+    login: "LOGIN ours secret ours\0READYOK\0",
+    ..DC3
+};
 pub const MJSONP: Dialect = Dialect {
     game: "mahjong",
     serve: "--bot greedy --bot greedy --bot greedy --timeout 4 --bank 0",
@@ -50,6 +60,7 @@ pub const MJSONP: Dialect = Dialect {
     plain_bot: "greedy",
     noise: Some((Framing::AnsweredLines, r#"{"type":"weather"}"#)),
     resumes: false,
+    login: "",
 };
 pub const RIICHILAB: Dialect = Dialect {
     urls: ("/ws", None),
@@ -63,6 +74,7 @@ pub const ENGARDE: Dialect = Dialect {
     plain_bot: "basic",
     noise: Some((Framing::Lines, r#"{"From":"Server","To":"Client","Type":"Weather"}"#)),
     resumes: false,
+    login: "",
 };
 pub const CGOS: Dialect = Dialect {
     game: "go",
@@ -71,6 +83,7 @@ pub const CGOS: Dialect = Dialect {
     plain_bot: "random",
     noise: Some((Framing::Lines, "weather fine")),
     resumes: true,
+    login: "",
 };
 pub const GTP: Dialect = Dialect { serve: "tcp", noise: None, resumes: false, ..CGOS };
 
@@ -125,7 +138,7 @@ pub fn is_clean(result: &Value) -> bool {
     let no_forfeits =
         result["forfeits"].as_array().is_some_and(|it| it.iter().all(|it| it == false));
     let engarde = result["type"] == "result" && result["forfeit"].is_null();
-    no_forfeits || engarde || result["reason"] == "score"
+    no_forfeits || engarde || result["reason"] == "score" || result["reason"] == "draw"
 }
 
 pub fn address_in(url: &str) -> SocketAddr {

@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,8 @@ import torch
 
 from shiai_training import fit, shards
 from shiai_training.run import Run, TrainingError
+
+SAMPLES = Path(__file__).parents[2] / "tests" / "samples"
 
 
 def run_in(work, seed=1):
@@ -47,3 +50,16 @@ def test_a_broken_shard_is_named(tmp_path):
     (tmp_path / "shard").write_bytes(b"nonsense")
     with pytest.raises(TrainingError, match="not a whole shard"):
         shards.load(tmp_path / "shard")
+
+
+def test_a_run_of_version_1_goes_on(tmp_path):
+    work = shutil.copytree(SAMPLES / "run-v1", tmp_path / "stored")
+    assert run_in(work).step("match", dict) == {"wins": 3}
+    # It was stopped at step 7. The tolerance allows for a CPU that fits in bfloat16.
+    assert torch.allclose(fitted(work, interrupt_at=6), fitted(tmp_path / "whole"), atol=0.02)
+
+
+def test_a_shard_of_version_1_opens_whole():
+    shard = shards.load(SAMPLES / "shard-v1.safetensors")
+    assert (shard.feature_version, shard.tensors["features"].shape) == (1, (28, 20))
+    assert shard.tensors["ranks"].bincount().tolist() == [7, 7, 7, 7]

@@ -28,6 +28,7 @@ pub struct Client {
     last_outcome: Option<Outcome>,
     expects_greeting: bool,
     dismissed: bool,
+    last_message: String,
 }
 
 struct Game {
@@ -60,6 +61,7 @@ impl Client {
             last_outcome: None,
             expects_greeting,
             dismissed: false,
+            last_message: String::new(),
         }
     }
 
@@ -92,6 +94,10 @@ impl Client {
 
     pub fn receive(&mut self, text: &str) -> Result<Step, Error> {
         let (command, mut words) = Words::of(text);
+        // A second GO would make us throw out of turn. A host may well ask twice if we are ready.
+        if std::mem::replace(&mut self.last_message, text.into()) == text && command != "ISREADY" {
+            return Ok(Step::default());
+        }
         if command == "LOGIN" && !words.word().is_some_and(|word| word.eq_ignore_ascii_case("OK")) {
             return Err(Error::Refused("the server refused the login".into()));
         }

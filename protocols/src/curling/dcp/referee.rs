@@ -46,6 +46,7 @@ impl Referee {
         let before = self.view().state.clone();
         let shot = match command.as_str() {
             "CONCEDE" | "CONCEED" => return Ok(self.forfeit(team, Reason::Concede)),
+            "READYOK" => return Ok(Vec::new()),
             "BESTSHOT" if before.to_act() == Some(team) => words.shot(),
             "BESTSHOT" => Err("it is not this team's turn"),
             _ => Err("expected BESTSHOT or CONCEDE"),
