@@ -5,7 +5,7 @@ use std::net::TcpStream;
 use std::process::Stdio;
 
 use serde_json::json;
-use shiai_games::curling::{Board, Position, Reason, Simulator, Team, dc1};
+use shiai_games::curling::{Board, Position, Reason, Simulator, Team, Vec2, dc1};
 use shiai_protocols::Secret;
 use shiai_protocols::curling::Event;
 use shiai_protocols::curling::dcp::Client;
@@ -78,6 +78,12 @@ fn the_client_takes_the_noise_that_the_server_states() {
     {
         assert!(client.receive(bad).is_err(), "{bad}");
     }
+}
+
+#[test]
+fn no_shot_is_sent_faster_than_ayumus_server_can_take() {
+    let too_fast = dc1::shot_from_wire(Vec2::new(0.0, -40.0), false);
+    assert!(Client::throw(too_fast).starts_with("BESTSHOT 0.000000 -33.70"));
 }
 
 #[test]

@@ -21,8 +21,8 @@ pub(super) const ORIGIN: Vec2 = Vec2::new(-2.375, 43.285);
 pub(super) const HACK: Vec2 = Vec2::new(2.375, -41.28);
 const DRAW_LENGTH: f32 = 36.4;
 const DRAW_SPEED: f32 = 29.576;
-/// One copy of the simulator does not play a faster shot.
-const MAX_SPEED: f32 = 48.0;
+/// The top of the paper's action box. Ayumu's server can hang on a faster shot.
+const MAX_SPEED: f32 = 33.7;
 
 pub fn stone_from_wire(stone: Vec2) -> Vec2 {
     Vec2::new(stone.x, -stone.y) + ORIGIN
@@ -81,9 +81,8 @@ pub(super) fn usual_thrower() -> Thrower {
 pub(super) fn release(thrower: &Thrower, intended: Shot, [along, across]: [f32; 2]) -> Shot {
     let (spread, turn) = (spread(thrower), intended.turn());
     let miss = Vec2::new(across * spread.x, -along * spread.y);
-    let capped = (thrower.max_speed / intended.velocity.length().max(1e-6)).min(1.0);
     let error = rough_draw(TEE, turn) - rough_draw(TEE + miss, turn);
-    Shot { velocity: intended.velocity * capped + error, ..intended }
+    Shot { velocity: intended.at_most(thrower.max_speed).velocity + error, ..intended }
 }
 
 /// DC1's own formula for a draw, which defines its noise.

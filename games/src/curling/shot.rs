@@ -51,6 +51,12 @@ impl Shot {
         self.velocity.length() <= 100.0 && self.spin.abs() <= 100.0
     }
 
+    /// The same shot, slowed to `speed` if it is faster.
+    #[inline]
+    pub fn at_most(self, speed: f32) -> Self {
+        Self { velocity: self.velocity * (speed / self.velocity.length().max(1e-6)).min(1.0), ..self }
+    }
+
     /// The same shot on a sheet mirrored in the centre line.
     pub fn mirrored(self) -> Self {
         Self { velocity: Vec2::new(-self.velocity.x, self.velocity.y), spin: -self.spin }

@@ -89,7 +89,7 @@ impl Client {
 
     /// The message that answers a prompt.
     pub fn throw(shot: Shot) -> String {
-        message::shot("BESTSHOT", shot)
+        message::shot("BESTSHOT", shot.at_most(rules().usual_thrower().max_speed))
     }
 
     pub fn receive(&mut self, text: &str) -> Result<Step, Error> {
