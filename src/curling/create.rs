@@ -4,11 +4,11 @@ use anyhow::Result;
 use serde_json::json;
 use shiai_protocols::curling::dc4::Api;
 
-use super::flags::{GameFlags, LoginFlags, parse_url};
-use crate::failure::usage;
+use super::flags::{GameFlags, LoginFlags};
+use crate::address::{parse_url, refuse_login};
 use crate::output::{print, print_json};
 
-const URL_FORM: &str = "http://HOST:PORT";
+const URL_FORMS: [&str; 2] = ["http://HOST:PORT", "https://HOST:PORT"];
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:
@@ -29,10 +29,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let base = parse_url(&args.url, URL_FORM)?;
-    if !matches!(base.scheme(), "http" | "https") {
-        return Err(usage(format!("the URL must look like {URL_FORM}")));
-    }
+    let base = refuse_login(parse_url(&args.url, &URL_FORMS)?)?;
     let (api, new) = (
         Api::new(base, args.login.login()?)?,
         args.game.new_match(&args.name, GameFlags::USUAL_ENDS),

@@ -10,7 +10,6 @@ use shiai_games::curling::{Edition, GuardRule, PATTERNS, Rules, Settings};
 use shiai_protocols::Secret;
 use shiai_protocols::curling::dc4::{Login, NewMatch};
 use shiai_protocols::curling::{TimeControl, dcp};
-use url::Url;
 
 use crate::failure::usage;
 use crate::secret;
@@ -114,14 +113,4 @@ impl LoginFlags {
             (self.user.as_deref().unwrap_or(name), password.unwrap_or_else(|| Secret::new("-")));
         Ok(dcp::Client::new(name, Some(login)))
     }
-}
-
-/// The errors never repeat the text, which might hold a password.
-pub fn parse_url(text: &str, expected: &str) -> Result<Url> {
-    let url = Url::parse(text.trim()).ok().filter(Url::has_host);
-    let url = url.ok_or_else(|| usage(format!("the URL must look like {expected}")))?;
-    if !url.username().is_empty() || url.password().is_some() {
-        return Err(usage("a URL must not hold a login; use --user and SHIAI_PASSWORD"));
-    }
-    Ok(url)
 }

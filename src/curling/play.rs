@@ -11,17 +11,23 @@ use shiai_protocols::curling::dc4::Api;
 use shiai_protocols::curling::{Event, Observer, dc3, dc4, dcp};
 use url::Url;
 
-use super::flags::{GameFlags, LoginFlags, parse_url};
+use super::flags::{GameFlags, LoginFlags};
 use super::local::{self, Entrant};
 use super::record::recorder_of_games;
 use super::result::result_printer;
 use super::screen;
 use super::seat::BotSeat;
+use crate::address::{endpoint, parse_url, refuse_login};
 use crate::failure::usage;
 use crate::flags::{BotFlags, RunFlags, cores};
 
-const URL_FORMS: &str =
-    "http://HOST:PORT/matches/ID (DC4), dc3://HOST:PORT, dcp://HOST:PORT or stdio";
+const URL_FORMS: [&str; 5] = [
+    "http://HOST:PORT/matches/ID",
+    "https://HOST:PORT/matches/ID",
+    "dc3://HOST:PORT",
+    "dcp://HOST:PORT",
+    "stdio",
+];
 const DCP_PORT: u16 = 9876;
 const LOCAL_ENDS: u8 = 2;
 const LOCAL_THINK: Duration = Duration::from_millis(400);
@@ -82,7 +88,7 @@ pub fn run(args: &Args) -> Result<()> {
         Some(word) if word.trim().eq_ignore_ascii_case("stdio") => {
             Venue::Dcp { address: None, client: Box::new(dcp::Client::new(&args.name, None)) }
         }
-        Some(url) => venue(&parse_url(url, URL_FORMS)?, args)?,
+        Some(url) => venue(&refuse_login(parse_url(url, &URL_FORMS)?)?, args)?,
     };
     let resources = args.bot_flags.resources(cores());
     let player = Arc::new(Player::new(&args.bot, &resources)?);
@@ -150,15 +156,11 @@ impl Args {
 }
 
 fn venue(url: &Url, args: &Args) -> Result<Venue> {
-    let bad_url = || usage(format!("the URL must look like {URL_FORMS}"));
+    let bad_url = || usage(format!("the URL must look like {}", URL_FORMS.join(" or ")));
     match url.scheme() {
-        "dc3" => {
-            let (host, port) = url.host().zip(url.port()).ok_or_else(bad_url)?;
-            Ok(Venue::Dc3 { address: format!("{host}:{port}") })
-        }
+        "dc3" => Ok(Venue::Dc3 { address: endpoint(url, None)? }),
         "dcp" => {
-            let address =
-                format!("{}:{}", url.host().ok_or_else(bad_url)?, url.port().unwrap_or(DCP_PORT));
+            let address = endpoint(url, Some(DCP_PORT))?;
             Ok(Venue::Dcp {
                 address: Some(address),
                 client: Box::new(args.login.dcp_client(&args.name)?),

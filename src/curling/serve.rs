@@ -1,7 +1,7 @@
 //! `shiai curling serve`.
 
 use std::collections::HashMap;
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -19,6 +19,7 @@ use tokio::sync::mpsc;
 use super::flags::GameFlags;
 use super::record::recorder;
 use super::result::result_printer;
+use crate::address::Listen;
 use crate::flags::RunFlags;
 use crate::input::Lines;
 use crate::output::{print, print_json};
@@ -41,18 +42,12 @@ enum Protocol {
     Dcp,
 }
 
-#[derive(Clone, Copy)]
-struct Listen {
-    host: IpAddr,
-    port: Option<u16>,
-}
-
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  shiai curling serve --ends 2 --record games")]
 pub struct Args {
-    /// HOST or HOST:PORT. Ports count up from PORT, DC4's first; 0 picks free ones
+    /// HOST, PORT or HOST:PORT. Ports count up from PORT, DC4's first; 0 picks free ones
     /// [default ports: 5000 for DC4, 10000 and 10001 for DC3, 9876 for DCP]
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1", value_parser = parse_listen)]
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
     listen: Listen,
     #[arg(long, default_value = "both", ignore_case = true)]
     protocol: Protocol,
@@ -70,16 +65,6 @@ pub struct Args {
     game: GameFlags,
     #[command(flatten)]
     run: RunFlags,
-}
-
-fn parse_listen(text: &str) -> Result<Listen, &'static str> {
-    let text = text.replace("localhost", &Ipv4Addr::LOCALHOST.to_string());
-    let with_port = text
-        .parse()
-        .map(|address: SocketAddr| Listen { host: address.ip(), port: Some(address.port()) });
-    with_port
-        .or_else(|_| text.parse().map(|host| Listen { host, port: None }))
-        .map_err(|_| "expected an IP address, with or without :PORT")
 }
 
 impl Listen {

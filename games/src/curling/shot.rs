@@ -54,7 +54,10 @@ impl Shot {
     /// The same shot, slowed to `speed` if it is faster.
     #[inline]
     pub fn at_most(self, speed: f32) -> Self {
-        Self { velocity: self.velocity * (speed / self.velocity.length().max(1e-6)).min(1.0), ..self }
+        Self {
+            velocity: self.velocity * (speed / self.velocity.length().max(1e-6)).min(1.0),
+            ..self
+        }
     }
 
     /// The same shot on a sheet mirrored in the centre line.

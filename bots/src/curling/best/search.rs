@@ -221,7 +221,8 @@ impl Searcher<'_> {
             angle_noise: real.angle_noise.max(0.25 * usual.angle_noise),
             ..*real
         };
-        let shot = thrower.release_with(call.shot(settings, position), nudge).at_most(real.max_speed);
+        let shot =
+            thrower.release_with(call.shot(settings, position), nudge).at_most(real.max_speed);
         let mut arm = Arm::new(shot, call, &thrower);
         arm.nudge = nudge;
         arm
