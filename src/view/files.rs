@@ -68,24 +68,32 @@ fn games_in(path: &Path, room: &mut usize) -> Result<Vec<Source>> {
     let signs = || bytes.iter().copied().filter(u8::is_ascii_graphic);
     let opening =
         signs().zip(signs().skip(1)).find(|pair| matches!(pair, (b'{', _) | (b'(', b';')));
-    let games = match opening {
-        Some((b'{', _)) => split(Lines::new(name.clone(), Cursor::new(bytes))?),
-        Some(_) => go::text_of(&bytes).map(|text| vec![(Kind::Go, text)]),
+    let context = || format!("cannot show {name}");
+    let games: Vec<Result<(Kind, Text)>> = match opening {
+        Some((b'{', _)) => {
+            let games =
+                split(Lines::new(name.clone(), Cursor::new(bytes))?).with_context(context)?;
+            games.into_iter().map(Ok).collect()
+        }
+        Some(_) => {
+            go::texts_in(&bytes).take(MAX_GAMES + 1).map(|text| Ok((Kind::Go, text?))).collect()
+        }
         None if signs().next().is_none() => bail!("{name} is empty"),
         None => bail!("{name} is not {KINDS}"),
     };
-    let games = games.with_context(|| format!("cannot show {name}"))?;
     let (file, count) = (Path::new(&name).file_name().unwrap_or_default().display(), games.len());
     let mut sources = Vec::new();
-    for (number, (kind, text)) in (1..).zip(games) {
-        match replay::check(kind, &text, &name) {
-            Err(error) if number == 1 => return Err(error.context(format!("cannot show {name}"))),
-            Err(error) => tracing::warn!("{name}, game {number}: {error:#}"),
-            Ok(()) => {
-                let title =
-                    if count > 1 { format!("{file}, game {number}") } else { file.to_string() };
-                sources.push(Source { kind, title, text: text.into() });
+    for (number, game) in (1..).zip(games) {
+        let suffix = if count > 1 { format!(", game {number}") } else { String::new() };
+        let place = format!("{name}{suffix}");
+        match game.and_then(|game| replay::check(game.0, &game.1, &place).map(|()| game)) {
+            Ok((kind, text)) => {
+                sources.push(Source { kind, title: format!("{file}{suffix}"), text: text.into() })
             }
+            Err(error) if number == count && sources.is_empty() => {
+                return Err(error.context(context()));
+            }
+            Err(error) => tracing::warn!("cannot show {place}: {error:#}"),
         }
     }
     Ok(sources)

@@ -25,9 +25,13 @@ fn after(sgf: &Sgf, moves: usize) -> Result<Game, SgfError> {
     sgf.replay(Rules::default(), Game::DEFAULT_KOMI, moves)
 }
 
-/// A file in any encoding as plain SGF, up to its first illegal move.
-pub fn text_of(bytes: &[u8]) -> Result<Text> {
-    let sgf = Sgf::parse(bytes)?;
+/// Each game of a file in any encoding.
+pub fn texts_in(bytes: &[u8]) -> impl Iterator<Item = Result<Text>> {
+    Sgf::parse_all(bytes).into_iter().map(|sgf| text_of(sgf?))
+}
+
+/// As plain SGF, up to the first illegal move.
+fn text_of(sgf: Sgf) -> Result<Text> {
     let (game, problem) = match after(&sgf, usize::MAX) {
         Err(error @ SgfError::Illegal { number, .. }) => {
             (after(&sgf, number - 1)?, Some(error.to_string()))

@@ -223,13 +223,16 @@ fn a_damaged_record_is_shown_as_far_as_it_goes() {
 fn a_folder_and_a_file_of_several_games_are_listed() {
     let folder = tempfile::tempdir().unwrap();
     let twice = mjai(["?"; 13]).repeat(2);
-    for (name, text) in [("a.SGF", SGF), ("b.mjson", &twice), ("c.json", "{}"), ("d.txt", SGF)] {
+    let collection = format!("(;SZ[99]){SGF}");
+    for (name, text) in
+        [("a.SGF", &*collection), ("b.mjson", &twice), ("c.json", "{}"), ("d.txt", SGF)]
+    {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let list = Viewer::of(folder.path()).page("").next("games");
     let titles: Vec<_> =
         list["games"].as_array().unwrap().iter().map(|game| &game["title"]).collect();
-    assert_eq!(titles, ["a.SGF", "b.mjson, game 1", "b.mjson, game 2"]);
+    assert_eq!(titles, ["a.SGF, game 2", "b.mjson, game 1", "b.mjson, game 2"]);
 }
 
 #[test]
