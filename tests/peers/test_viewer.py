@@ -36,6 +36,8 @@ HINTS = {
     "go": [".candidate"],
     "engarde": [".belief", ".arc"],
 }
+# What alone is left of the candidates while one of them is pointed at.
+DETAILS = {"curling": ".shot", "go": ".variation"}
 NAMES = ["<script>alert(1)</script>", '"; rm <img src=x onerror=alert(1)>']
 
 
@@ -123,6 +125,10 @@ def test_a_record_is_replayed(game, records, start, page):
 
     assert page.locator("#standing bdi").all_text_contents()[:2] == NAMES
     assert page.locator("main script, main img").count() == 0
+
+    if game in DETAILS:
+        page.locator("#study tbody tr").first.hover()
+        expect(page.locator(DETAILS[game])).to_have_count(1)
 
     page.keyboard.press("a")
     expect(page.locator(HINTS[game][0]).first).to_be_hidden()
