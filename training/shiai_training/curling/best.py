@@ -51,7 +51,7 @@ PRESETS = {
     "smoke": Preset(
         (Generation(1, 60, 40, 1, 5, 3e-3), Generation(16, 6, 20, 2, 5, 3e-3)),
         1000,
-        2,
+        4,
         ("--ends", 1, "--think", 0.001),
     ),
     "shipped": Preset(BACKWARDS + WHOLE_ENDS, 2000, 20, ("--think", 0.01)),
