@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod corpus;
 pub mod log;
 mod narrate;
 mod play;
@@ -14,6 +15,7 @@ mod selfplay;
 mod serve;
 mod session;
 mod shutdown;
+mod solo;
 mod standings;
 mod unattended;
 
@@ -31,6 +33,8 @@ pub enum Command {
     Review(review::Args),
     /// Score winning hands: one JSON line in, one out
     Score(score::Args),
+    /// Play one-player mahjong, and count the wins
+    Solo(solo::Args),
     /// Write one seeded shard of training data
     Selfplay(selfplay::Args),
     /// Time the engine and a bot's decisions
@@ -45,6 +49,7 @@ pub fn run(command: Command) -> anyhow::Result<()> {
         Command::Check(args) => check::run(&args),
         Command::Review(args) => review::run(&args),
         Command::Score(args) => score::run(&args),
+        Command::Solo(args) => solo::run(&args),
         Command::Selfplay(args) => selfplay::run(&args),
         Command::Bench(args) => bench::run(&args),
     }

@@ -7,7 +7,7 @@ use serde_json::json;
 use shiai_bots::BotSpec;
 use shiai_bots::mahjong::Bot;
 use shiai_games::mahjong::{
-    Action, Candidate, Decision, Event, Length, Observer, Seat, Shape, StalemateReason, View,
+    Action, Candidate, Decision, Event, Follower, Length, Observer, Seat, View,
 };
 use shiai_protocols::mahjong::action_json;
 
@@ -41,9 +41,7 @@ pub struct Args {
 struct Review<'a> {
     args: &'a Args,
     bot: Bot,
-    observer: Observer,
-    /// The seat's view at a decision whose outcome the log has yet to show.
-    open: Option<Observer>,
+    follower: Follower,
     decisions: u64,
     agreed: u64,
     value_lost: f32,
@@ -53,8 +51,7 @@ pub fn run(args: &Args) -> Result<()> {
     let mut review = Review {
         args,
         bot: Bot::new(&args.bot, &args.flags.resources(1))?.explaining(),
-        observer: Observer::new(args.seat.unwrap_or(0).into(), args.length),
-        open: None,
+        follower: Follower::new(Observer::new(args.seat.unwrap_or(0).into(), args.length)),
         decisions: 0,
         agreed: 0,
         value_lost: 0.0,
@@ -66,41 +63,8 @@ pub fn run(args: &Args) -> Result<()> {
     reading
 }
 
-enum Outcome {
-    Played(Action),
-    /// A stronger claim hid what the seat chose.
-    Unknown,
-    NotYet,
-}
-
-/// What the event tells of the decision that the seat had at `view`.
-fn outcome(view: View, event: &Event) -> Outcome {
-    let reason = if let Event::Stalemate(stalemate) = event { stalemate.reason } else { None };
-    match (event.action(), event) {
-        (Some((seat, action)), _) if seat == view.seat => Outcome::Played(action),
-        (_, Event::Indicator(_) | Event::RiichiAccepted { .. } | Event::Win(_)) => Outcome::NotYet,
-        _ if reason == Some(StalemateReason::NineTerminals) => {
-            Outcome::Played(Action::NineTerminals)
-        }
-        _ if reason == Some(StalemateReason::TripleRon) => Outcome::Played(Action::Win),
-        _ if view.is_own_turn() => Outcome::Unknown,
-        (_, Event::Draw { .. } | Event::Stalemate(_)) => Outcome::Played(Action::Pass),
-        (Some((_, Action::Call(meld))), _) if meld.shape() == Shape::Chi => {
-            Outcome::Played(Action::Pass)
-        }
-        _ => Outcome::Unknown,
-    }
-}
-
 impl Review<'_> {
     fn follow(&mut self, line: usize, mut event: Event) -> Result<()> {
-        if let Some(before) = self.open.take() {
-            match outcome(before.view(), &event) {
-                Outcome::Played(action) => self.compare(line, before.view(), action)?,
-                Outcome::NotYet => self.open = Some(before),
-                Outcome::Unknown => {}
-            }
-        }
         match (&mut event, self.args.seat.map(Seat::from)) {
             (Event::StartGame(start), Some(seat)) => start.seat = Some(seat),
             (Event::Deal(deal), Some(seat)) if deal.hands[seat].is_none() => {
@@ -111,11 +75,12 @@ impl Review<'_> {
             }
             _ => {}
         }
-        self.observer.apply(&event);
-        if !matches!(event, Event::Indicator(_)) && self.observer.view().actions().len() > 1 {
-            self.open = Some(self.observer.clone());
+        match self.follower.push(&event) {
+            Some((before, action)) if before.view().actions().len() > 1 => {
+                self.compare(line, before.view(), action)
+            }
+            _ => Ok(()),
         }
-        Ok(())
     }
 
     fn compare(&mut self, line: usize, view: View, played: Action) -> Result<()> {
@@ -161,7 +126,7 @@ impl Review<'_> {
 
     fn print_totals(&self) -> Result<()> {
         let Self { decisions, agreed, value_lost, .. } = *self;
-        let seat = self.observer.view().seat;
+        let seat = self.follower.view().seat;
         if self.args.json {
             return print_json(
                 &json!({"seat": seat, "decisions": decisions, "agreed": agreed, "loss": value_lost}),

@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 use shiai_bots::mahjong::{Bot, Threat, rank};
 use shiai_bots::{Limit, Resources};
 use shiai_games::mahjong::{
-    Action, Candidate, Event, Exposed, KINDS, Length, Observer, Seat, Shape, StalemateReason,
-    Standing, Table, Tile, View, Win, others, ranks,
+    Action, Candidate, Event, Exposed, Length, Observer, Seat, Shape, StalemateReason, Standing,
+    Table, Tile, View, Win, others, ranks,
 };
 use shiai_models::{Model, Tensor};
 
@@ -291,14 +291,12 @@ impl replay::Analyst<Step> for Analyst {
         }
         let (unseen, opponents) = (view.unseen(), others(view.seat));
         let threats = opponents.map(|seat| Threat::read(view.table, seat, &unseen));
-        let safety =
-            |kind: usize| threats.iter().map(|it| 1.0 - it.ready * it.waits[kind]).product::<f32>();
         let ready =
             opponents.iter().zip(&threats).map(|(seat, it)| json!([seat, rounded(it.ready)]));
         Ok(json!({
             "seat": view.seat,
             "candidates": candidates,
-            "danger": (0..KINDS).map(|kind| rounded(1.0 - safety(kind))).collect::<Value>(),
+            "danger": self.bot.dangers(view).into_iter().map(rounded).collect::<Value>(),
             "ready": ready.collect::<Value>(),
         }))
     }

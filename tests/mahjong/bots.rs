@@ -126,6 +126,65 @@ fn search_has_an_answer_with_no_time_at_all() {
 }
 
 #[test]
+fn best_pons_its_dragons_and_risks_little_on_a_poor_hand() {
+    assert_eq!(early("123m 406m 23p PP EE 1s").discards("P").choice("best"), "pon P P P");
+    assert_eq!(early("123m 406m 23p WW 99s 1s").discards("W").choice("best"), "pass");
+    let scene = early("23m 68m 24p 78p 567s N C")
+        .discards("WSS 9m 1s 9p 1p 1m 9s 1s W 9p 1p 1m 9m 1s 6s")
+        .riichi()
+        .draw("5m");
+    let (decision, dangers) =
+        (scene.decision("best", &Limit::default()), bot("best").dangers(scene.0.view()));
+    assert!(decision.candidates[0].danger < Some(0.03), "{decision:?}");
+    for candidate in decision.candidates {
+        let kind = candidate.action.discarded().unwrap().kind();
+        assert!((candidate.danger.unwrap() - dangers[kind]).abs() < 1e-6);
+    }
+    let [safe, middle] = ["6s", "5m"].map(|tile| dangers[tiles(tile)[0].kind()]);
+    assert!(safe < 0.01 && middle > 0.05, "{safe} and {middle}");
+}
+
+#[test]
+fn best_sees_a_flush_that_the_main_graph_cannot_reach() {
+    let scene = early("135789m WW CC 678p").discards("N").draw("F");
+    let value = |spec| {
+        let candidates = scene.decision(spec, &Limit::default()).candidates;
+        candidates.iter().find(|it| it.action.to_string() == "discard 8p").unwrap().value
+    };
+    assert!(value("best:effort=low,reader=none,residual=none") > value("search:effort=low") + 0.05);
+}
+
+#[test]
+fn best_lets_a_win_go_by_only_if_it_would_end_the_game_in_last_place() {
+    let choice = |scores| {
+        let standing = Standing { dealer: 3, scores, ..Standing::default() };
+        Scene::new(standing, "123m 456m 789p 99s 23s").discards("1s").choice("best")
+    };
+    assert_eq!(choice([35_000, 19_000, 23_000, 23_000]), "pass");
+    assert_eq!(choice([35_000, 21_000, 21_500, 22_500]), "win");
+}
+
+#[test]
+fn a_model_takes_the_place_of_the_net_that_it_says_it_is() {
+    let scene = early("13m 57m 24p 68p 35s 79s W").discards("N").draw("4m");
+    let nets = concat!(env!("CARGO_MANIFEST_DIR"), "/models/nets/mahjong-");
+    let decide = |spec: &str| scene.decision(spec, &Limit::default());
+    for (name, net) in
+        [("best", "rank"), ("best", "reader"), ("best", "residual"), ("afterstate", "afterstate")]
+    {
+        assert_eq!(decide(&format!("{name}:model={nets}{net}.onnx")), decide(name));
+    }
+    let wrong = format!("best:reader={nets}rank.onnx");
+    assert_fails(&run(&["match", &wrong, "greedy"], ""), 1, "not the \"reader\" net");
+}
+
+#[test]
+fn afterstate_plays_whole_games() {
+    let args = ["match", "afterstate:effort=low", "tsumogiri", "--games=8", "--seed=1", "--json"];
+    assert!(json_of(run(&args, ""))["players"][0]["average_rank"].as_f64() < Some(2.5));
+}
+
+#[test]
 fn estimates_of_readiness_and_danger_match_what_happens() {
     let mut bots = vec![bot("search:effort=low"); 4];
     // By band: the number of cases, the sum of the estimates, and how many came true.

@@ -1,12 +1,18 @@
 //! Lowest shanten, then most useful tiles; riichi at once; no calls and no defence.
 
-use shiai_games::mahjong::{Action, Candidate, Decision, KINDS, Kinds, Tile, View, shanten};
+use shiai_games::mahjong::{Action, Candidate, Decision, Hand, KINDS, Kinds, Tile, View, shanten};
 
 /// More than any count of useful tiles.
 const SHANTEN_STEP: f32 = 200.0;
 
 fn live_tiles(kinds: Kinds, unseen: &[u8; KINDS]) -> u8 {
     kinds.iter().map(|kind| unseen[kind]).sum()
+}
+
+/// Of discarding `tile`.
+pub fn value(hand: &Hand, tile: Tile, unseen: &[u8; KINDS]) -> f32 {
+    let (shanten, useful) = shanten::useful(&hand.without(&[tile]));
+    f32::from(live_tiles(useful, unseen)) - SHANTEN_STEP * f32::from(shanten) + outlying(tile)
 }
 
 pub fn decide(view: View, actions: &[Action]) -> Decision {
@@ -18,10 +24,7 @@ pub fn decide(view: View, actions: &[Action]) -> Decision {
     }
     let unseen = view.unseen();
     let weigh = |&action: &Action| {
-        let tile = action.discarded()?;
-        let (shanten, useful) = shanten::useful(&view.hand().without(&[tile]));
-        let value = f32::from(live_tiles(useful, &unseen)) - SHANTEN_STEP * f32::from(shanten);
-        Some(Candidate::new(action, value + outlying(tile)))
+        Some(Candidate::new(action, value(view.hand(), action.discarded()?, &unseen)))
     };
     let mut decision = Decision::best_of(actions.iter().filter_map(weigh).collect(), actions);
     if let Some(&best) = decision.candidates.first()

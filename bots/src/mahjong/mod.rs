@@ -1,22 +1,29 @@
 //! Mahjong players.
 
+mod afterstate;
 mod greedy;
+pub mod lessons;
+mod nets;
 pub mod rank;
 mod recombine;
 mod search;
+pub mod solo;
 
 use std::time::Duration;
 
-use shiai_games::mahjong::{Action, Decision, View};
+use shiai_games::mahjong::{Action, Decision, KINDS, View};
 
+use self::afterstate::Afterstate;
+use self::nets::Nets;
 pub use self::recombine::RoundResult;
-use self::search::Search;
 pub use self::search::Threat;
+use self::search::reading::Reading;
+use self::search::{Search, reader, residual};
 use crate::{BotError, BotSpec, Limit, Resources};
 
-const NAMES: [&str; 4] = ["tsumogiri", "greedy", "search", "best"];
+const NAMES: [&str; 5] = ["tsumogiri", "greedy", "search", "afterstate", "best"];
 
-/// Clone it for each seat: the clones share one net.
+/// Clone it for each seat: the clones share their nets.
 #[derive(Clone)]
 pub struct Bot {
     policy: Policy,
@@ -28,6 +35,7 @@ enum Policy {
     Tsumogiri,
     Greedy,
     Search(Box<Search>),
+    Afterstate(Box<Afterstate>),
 }
 
 impl Bot {
@@ -40,7 +48,18 @@ impl Bot {
         let policy = match spec.name() {
             "tsumogiri" => Policy::Tsumogiri,
             "greedy" => Policy::Greedy,
-            _ => Policy::Search(Box::new(Search::new(&mut options, &resources)?)),
+            "search" => {
+                let nets = Nets::new(&resources, &[])?;
+                Policy::Search(Box::new(Search::by_rule(&mut options, &nets)?))
+            }
+            "afterstate" => {
+                let nets = Nets::new(&resources, &[afterstate::CONTRACT.net])?;
+                Policy::Afterstate(Box::new(Afterstate::new(&mut options, &nets)?))
+            }
+            _ => {
+                let nets = Nets::new(&resources, &[reader::CONTRACT.net, residual::CONTRACT.net])?;
+                Policy::Search(Box::new(Search::learnt(&mut options, &nets)?))
+            }
         };
         options.finish()?;
         Ok(Self { policy, think: resources.think })
@@ -64,7 +83,16 @@ impl Bot {
         match &mut self.policy {
             Policy::Tsumogiri => Action::default_among(actions).into(),
             Policy::Search(search) if view.is_whole() => search.decide(view, actions, limit),
+            Policy::Afterstate(player) if view.is_whole() => player.decide(view, actions, limit),
             _ => greedy::decide(view, actions),
+        }
+    }
+
+    /// The chance that a discard of each kind deals in, whether or not the seat is due.
+    pub fn dangers(&self, view: View) -> [f32; KINDS] {
+        match &self.policy {
+            Policy::Search(search) => search.dangers(view),
+            _ => Reading::by_rule(view).dangers(),
         }
     }
 }

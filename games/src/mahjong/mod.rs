@@ -7,13 +7,16 @@
 mod action;
 mod concealed;
 mod event;
+mod follower;
 mod game;
 mod hand;
 mod meld;
+mod pattern;
 mod replay;
 mod round;
 mod score;
 pub mod shanten;
+pub mod solo;
 mod standing;
 mod table;
 mod tile;
@@ -23,9 +26,11 @@ mod yaku;
 
 pub use action::{Action, Actions, Candidate, Decision};
 pub use event::{Deal, Event, Stalemate, StalemateReason, Start, Win};
+pub use follower::Follower;
 pub use game::Game;
 pub use hand::Hand;
 pub use meld::{Meld, Shape};
+pub use pattern::Pattern;
 pub use replay::{Checker, Violation};
 pub use round::{IllegalAction, Round};
 pub use score::{Circumstances, Score, base_points};

@@ -4,7 +4,7 @@
 use arrayvec::ArrayVec;
 
 use super::{
-    Event, Kind, Kinds, Length, Meld, Scores, Seat, Shape, StalemateReason, Standing, Tile,
+    Event, Kind, Kinds, Length, Meld, Scores, Seat, Shape, StalemateReason, Standing, Tile, others,
 };
 
 pub(super) const DRAWS: u8 = 70;
@@ -27,6 +27,12 @@ pub struct Exposed {
     pub discarded: Kinds,
     /// What anyone has discarded since this hand last changed.
     pub let_pass: Kinds,
+    /// What the others have discarded since this seat last did, or since its riichi.
+    pub gone_by: Kinds,
+    /// The discards made while another seat was in riichi.
+    pub under_threat: u8,
+    /// By bit, from the last discard back: it could have dealt into a riichi.
+    pub risks: u32,
     pub melds: ArrayVec<Meld, 4>,
     /// From the declaring discard on.
     pub riichi: bool,
@@ -144,7 +150,16 @@ impl Table {
 
     fn discard(&mut self, seat: Seat, tile: Tile, drawn: bool) {
         let first_turn = self.is_first_turn(seat);
+        let threats = others(seat).map(|other| &self.seats[other]).map(|side| {
+            side.riichi.then(|| !(side.discarded | side.let_pass).contains(tile.kind()))
+        });
+        others(seat).into_iter().for_each(|other| self.seats[other].gone_by.insert(tile.kind()));
         let own = &mut self.seats[seat];
+        own.under_threat = own.under_threat.saturating_add(u8::from(threats != [None; 3]));
+        own.risks = own.risks << 1 | u32::from(threats.contains(&Some(true)));
+        if !own.riichi {
+            own.gone_by = Kinds::NONE;
+        }
         if !drawn && !own.riichi {
             own.let_pass = Kinds::NONE;
         }

@@ -89,6 +89,7 @@ pub struct Kinds(pub(super) u64);
 
 impl Kinds {
     pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self((1 << KINDS) - 1);
     pub const WINDS: Self = Self(0b1111 << 27);
     pub const DRAGONS: Self = Self(0b111 << 31);
     pub const HONOURS: Self = Self(Self::WINDS.0 | Self::DRAGONS.0);

@@ -1,3 +1,8 @@
-from . import rank
+from . import afterstate, rank, reader, residual
 
-RECIPES = {"rank": rank.train}
+RECIPES = {
+    "rank": rank.train,
+    "reader": reader.train,
+    "residual": residual.train,
+    "afterstate": afterstate.train,
+}

@@ -9,6 +9,7 @@ from .. import card, shards
 from ..export import export
 from ..fit import fit
 from ..run import Run
+from . import data
 
 BATCH = 2048
 HIDDEN = 32
@@ -37,17 +38,17 @@ PRESETS = {
 def train(run: Run) -> None:
     preset = run.choose(PRESETS)
     recombining = ["--recombined", preset.recombined_per_shard] * bool(preset.recombined_per_shard)
-    paths = shards.generate(run, preset.shards, "--games", preset.games_per_shard, *recombining)
+    paths = data.from_logs(run)
+    paths += shards.generate(run, preset.shards, "--games", preset.games_per_shard, *recombining)
     held_out = shards.load(*shards.generate(run, 1, "--games", preset.held_out_games, name="held"))
-    data = [shards.load(path).tensors for path in paths]
-    features, ranks = (torch.cat([shard[name] for shard in data]) for name in ("features", "ranks"))
+    lessons = data.join(paths)
+    features, ranks = lessons["features"], lessons["ranks"]
 
     torch.manual_seed(run.seed_for("weights"))
     net = nn.Sequential(nn.Linear(features.shape[1], HIDDEN), nn.ReLU(), nn.Linear(HIDDEN, 4))
 
     def loss_at(step: int) -> torch.Tensor:
-        generator = torch.Generator().manual_seed(run.seed_for("batch", step))
-        rows = torch.randint(len(ranks), (BATCH,), generator=generator)
+        rows = data.rows_at(run, len(ranks), BATCH, step)
         # The search compares scores a few hundred points apart, which half precision would blur.
         with torch.autocast(run.device.type, enabled=False):
             logits = net(features[rows].to(run.device))
@@ -62,19 +63,17 @@ def train(run: Run) -> None:
     )
 
     bots = [f"{PLAYER},model={run.model_path.name}", f"{PLAYER},goal=points"]
-    player = run.step("play", lambda: run.match(*bots, "--games", preset.match_games))["players"][0]
-    low, high = player["average_rank_interval"]
+    report = run.step("play", lambda: run.match(*bots, "--games", preset.match_games))
     source = f"{preset.shards * preset.games_per_shard:,} self-play games of `{bots[1]}`"
     if preset.recombined_per_shard:
         source += f", their rounds recombined into {preset.shards * preset.recombined_per_shard:,}"
     facts = {
-        "Net": f"{sum(weights.numel() for weights in net.parameters())} weights, one hidden layer",
-        "Data": f"{source}; {len(ranks):,} samples",
+        "Net": f"{data.weights(net)} weights, one hidden layer",
+        "Data": f"{source}{data.and_logs(run)}; {len(ranks):,} samples",
         "Fit": f"{preset.steps:,} steps of {BATCH}; final cross-entropy {loss:.3f}",
         "Held out": f"{_accuracy(model, held_out)} on {preset.held_out_games:,} games as played",
-        "Against playing for points": f"Average rank {player['average_rank']:.3f} (95% interval"
-        f" {low:.3f} to {high:.3f}) for one `{PLAYER}` against three with `goal=points`, over"
-        f" {preset.match_games:,} east-only games",
+        "Against playing for points": f"{data.average_rank(report)} for one `{PLAYER}` against"
+        f" three with `goal=points`, over {preset.match_games:,} east-only games",
     }
     card.write(run, "The chance of each final rank, from the scores and the round.", facts, errors)
 

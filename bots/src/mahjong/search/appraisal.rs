@@ -8,10 +8,7 @@ use shiai_games::mahjong::{
 
 use super::lanes::{Exit, Lanes};
 use super::outlook::Outlook;
-
-/// How often opponents discard our winning tile, against seats that never defend.
-const FED_IN_SILENCE: f32 = 0.85;
-const FED_IN_RIICHI: f32 = 0.65;
+use super::reading::Supply;
 
 /// The wins of a ready hand in one turn.
 #[derive(Clone, Copy, Default)]
@@ -25,6 +22,15 @@ pub struct Wins {
 pub struct Waits {
     pub silent: Wins,
     pub riichi: Wins,
+}
+
+impl Waits {
+    /// Equal for hands that are worth the same.
+    pub fn key(&self) -> [[u32; 4]; 8] {
+        let exits =
+            [self.silent.ron, self.silent.self_draw, self.riichi.ron, self.riichi.self_draw];
+        array::from_fn(|at| [exits[at / 2].chance, exits[at / 2].worth][at % 2].bits())
+    }
 }
 
 /// One winning tile's han and fu as a ron. Han are 0 without a yaku, and leave out dora.
@@ -42,7 +48,7 @@ pub struct Appraiser<'a> {
     view: View<'a>,
     outlook: &'a Outlook,
     root: Hand,
-    melds: Vec<Meld>,
+    pub melds: Vec<Meld>,
     pub closed: bool,
     dora: [u8; KINDS],
     /// The fives whose red one we have not seen.
@@ -110,16 +116,13 @@ impl<'a> Appraiser<'a> {
             if live > 0.0
                 && let Some(score) = Score::of(&complete, &self.melds, kind, &when)
             {
-                let looseness = if furiten { 0.0 } else { Outlook::looseness(kind) };
+                let mut supply = self.outlook.supply[kind];
+                supply.looseness *= f32::from(!furiten);
                 let (worth, red) = (worth_of(&score), self.chance_of_new_red(&complete));
-                self.add_wait(&mut waits, worth, live * (1.0 - red), looseness);
+                self.add_wait(&mut waits, worth, live * (1.0 - red), supply);
                 if red > 0.0 {
-                    self.add_wait(
-                        &mut waits,
-                        Worth { dora: worth.dora + 1, ..worth },
-                        live * red,
-                        looseness,
-                    );
+                    let worth = Worth { dora: worth.dora + 1, ..worth };
+                    self.add_wait(&mut waits, worth, live * red, supply);
                 }
             }
         }
@@ -135,10 +138,10 @@ impl<'a> Appraiser<'a> {
     }
 
     /// Adds `live` tiles of one worth.
-    pub fn add_wait(&self, waits: &mut Waits, worth: Worth, live: f32, looseness: f32) {
+    pub fn add_wait(&self, waits: &mut Waits, worth: Worth, live: f32, supply: Supply) {
         let Worth { closed_han, open_han, dora, fu, pinfu } = worth;
-        let (prizes, draw) = (&self.outlook.prizes, live * self.outlook.per_tile);
-        let ron = 3.0 * draw * looseness;
+        let (prizes, draw) = (&self.outlook.prizes, live * self.outlook.per_tile * supply.wall);
+        let ron = 3.0 * draw * supply.looseness;
         let drawn_fu = if pinfu {
             20
         } else if fu > 30 {
@@ -162,9 +165,9 @@ impl<'a> Appraiser<'a> {
         add(
             &mut waits.silent,
             closed(false),
-            Lanes::by_hand(can_ron, can_open) * (ron * FED_IN_SILENCE),
+            Lanes::by_hand(can_ron, can_open) * (ron * supply.silent),
         );
-        add(&mut waits.riichi, closed(true), Lanes::all(ron * FED_IN_RIICHI));
+        add(&mut waits.riichi, closed(true), Lanes::all(ron * supply.riichi));
     }
 
     /// What a tile may yet bring beyond what the search sees; about 1 for a lone middle tile.

@@ -1,13 +1,15 @@
 //! Gives each legal action a value.
 
 use shiai_games::mahjong::{
-    Action, Candidate, Hand, Meld, Phase, Shape, Tile, View, others, shanten,
+    Action, Candidate, Hand, Kinds, Meld, Phase, Shape, Tile, View, others, shanten,
 };
 
 use super::appraisal::Appraiser;
-use super::graph::{Graph, Reach};
+use super::flush;
+use super::graph::{Graph, Reach, Solved};
 use super::lanes::Lanes;
 use super::outlook::Outlook;
+use super::reading::Reading;
 use super::stakes::Stakes;
 
 use crate::Limit;
@@ -29,24 +31,31 @@ pub struct Effort {
     whole: i8,
     /// Changes of the hand that do not lower its shanten, and discards that raise it.
     detours: i8,
+    /// Whether giving up two suits is weighed too.
+    pub flushes: bool,
 }
 
 impl Effort {
     /// For when time has run out.
-    pub const GLANCE: Self = Self { whole: 1, detours: -1 };
-    pub const LOW: Self = Self { whole: 2, detours: -1 };
-    pub const NORMAL: Self = Self { whole: 3, detours: 1 };
-    pub const HIGH: Self = Self { whole: 4, detours: 2 };
+    pub const GLANCE: Self = Self { whole: 1, detours: -1, flushes: false };
+    pub const LOW: Self = Self { whole: 2, ..Self::GLANCE };
+    pub const NORMAL: Self = Self { whole: 3, detours: 1, flushes: false };
+    pub const HIGH: Self = Self { whole: 4, detours: 2, flushes: false };
 }
 
 pub struct Choice<'a> {
-    view: View<'a>,
-    stakes: &'a Stakes,
+    pub view: View<'a>,
+    pub reading: &'a Reading,
+    pub stakes: &'a Stakes,
     limit: &'a Limit,
-    outlook: Outlook,
+    pub outlook: Outlook,
     shanten: i8,
     reach: Reach,
+    flushes: bool,
 }
+
+/// The kinds of a flush, and the hand's value if it keeps only those.
+type Flush = Option<(Kinds, Solved)>;
 
 /// The value of a discard, without riichi and with it.
 #[derive(Clone, Copy)]
@@ -57,22 +66,29 @@ struct Weighed {
 }
 
 impl<'a> Choice<'a> {
-    pub fn new(view: View<'a>, stakes: &'a Stakes, effort: Effort, limit: &'a Limit) -> Self {
+    pub fn new(
+        view: View<'a>,
+        reading: &'a Reading,
+        stakes: &'a Stakes,
+        effort: Effort,
+        limit: &'a Limit,
+    ) -> Self {
         let shanten = shanten::of(view.hand()).max(0);
         let turns = (usize::from(view.table.draws_left) + 3 - draws_before_ours(view)) / 4;
         // An open hand has fewer tiles to vary, and more need to look for a yaku.
         let detours = effort.detours + i8::from(!view.own().is_closed());
         let horizon = if shanten <= effort.whole { 0 } else { shanten };
         let reach = Reach { horizon, improve: shanten <= detours };
-        Self { view, stakes, limit, outlook: Outlook::new(view, stakes, turns), shanten, reach }
+        let outlook = Outlook::new(view, reading, stakes, turns);
+        Self { view, reading, stakes, limit, outlook, shanten, reach, flushes: effort.flushes }
     }
 
     /// One candidate for each action, in order. `None` if the limit cut the search short.
     pub fn weigh(&self, actions: &[Action]) -> Option<Vec<Candidate>> {
-        let mut graph = self.graph(None);
+        let (mut graph, flush) = (self.graph(None), self.flush(None, self.shanten)?);
         let tiles = actions.iter().filter_map(Action::discarded);
         let discards: Vec<_> =
-            tiles.map(|tile| self.discard(&mut graph, tile, self.shanten)).collect();
+            tiles.map(|tile| self.discard(&mut graph, &flush, tile, Some(self.shanten))).collect();
         let best = |value: fn(&Weighed) -> f32| {
             discards.iter().max_by(|a, b| value(a).total_cmp(&value(b)))
         };
@@ -91,13 +107,12 @@ impl<'a> Choice<'a> {
                 Action::Call(kan) => (self.own_kan(kan, best(|it| it.silent.max(it.riichi))), None),
                 Action::Win => (self.win(), None),
                 Action::NineTerminals => (self.stakes.aborted, None),
-                Action::Pass => (self.pass(&mut graph), None),
+                Action::Pass => (self.pass(&mut graph, &flush), None),
             };
             let risk = action.discarded().or(then).map(|tile| self.outlook.discards[tile.kind()]);
             let danger = risk.map(|risk| risk.chance.now(true));
             candidates.push(Candidate { action, then, value: value.max(WORST), win: None, danger });
         }
-        prefer_winning(&mut candidates);
         (!graph.cut_short).then_some(candidates)
     }
 
@@ -111,22 +126,36 @@ impl<'a> Choice<'a> {
         )
     }
 
-    /// `lowest` is the shanten that the best discards leave.
-    fn discard(&self, graph: &mut Graph, tile: Tile, lowest: i8) -> Weighed {
+    /// The outer `None` is for a search cut short.
+    fn flush(&self, call: Option<Meld>, shanten: i8) -> Option<Flush> {
+        let Some(graph) = self.flushes.then(|| self.graph(call)) else { return Some(None) };
+        match flush::aim(&graph.appraiser.root(), &graph.appraiser.melds, shanten) {
+            Some(kinds) => Some(Some((kinds, graph.solve_for(kinds)?))),
+            None => Some(None),
+        }
+    }
+
+    /// `lowest` is the shanten that the best discards leave. Without it only the flush is weighed.
+    fn discard(&self, graph: &mut Graph, flush: &Flush, tile: Tile, lowest: Option<i8>) -> Weighed {
         let (root, closed) = (graph.appraiser.root(), graph.appraiser.closed);
         let hand = root.without(&[tile]);
         let left = usize::from(self.view.table.draws_left / 4).min(self.outlook.turns);
         let fold = self.outlook.fold(&hand, left);
-        let steps_back = shanten::of(&hand) - lowest;
-        let (mut silent, mut riichi) = (fold, Lanes::NEVER);
-        if steps_back == 0 || (self.reach.improve && steps_back == 1 && lowest == self.shanten) {
-            let improve = self.reach.improve && steps_back == 0;
-            let solved = graph.solve(&hand, Reach { improve, ..self.reach });
+        let promise = graph.appraiser.promise(&root, tile);
+        let pushing = |solved: &Solved, unsearched: f32| {
             let push = if closed { solved.silent } else { solved.series[left] };
-            let unsearched = if improve { 0.2 } else { 1.0 };
-            let forgone = PROMISE * unsearched * graph.appraiser.promise(&root, tile);
-            silent = fold + (push.max(fold) - fold) * (1.0 - forgone);
-            riichi = solved.riichi;
+            fold + (push.max(fold) - fold) * (1.0 - PROMISE * unsearched * promise)
+        };
+        let steps_back = lowest.map(|lowest| shanten::of(&hand) - lowest);
+        let may_step_back = self.reach.improve && lowest == Some(self.shanten);
+        let (mut silent, mut riichi) = (fold, Lanes::NEVER);
+        if steps_back == Some(0) || (may_step_back && steps_back == Some(1)) {
+            let improve = self.reach.improve && steps_back == Some(0);
+            let solved = graph.solve(&hand, Reach { improve, ..self.reach });
+            (silent, riichi) = (pushing(&solved, if improve { 0.2 } else { 1.0 }), solved.riichi);
+        }
+        if let Some((_, solved)) = flush.as_ref().filter(|flush| !flush.0.contains(tile.kind())) {
+            silent = silent.max(pushing(solved, 0.2));
         }
         let risk = self.outlook.discards[tile.kind()];
         let [silent, riichi] = [silent, riichi].map(|value| risk.before(value).now(closed));
@@ -135,11 +164,14 @@ impl<'a> Choice<'a> {
         Weighed { tile, silent: silent - red, riichi: riichi - red }
     }
 
-    fn pass(&self, graph: &mut Graph) -> f32 {
+    fn pass(&self, graph: &mut Graph, flush: &Flush) -> f32 {
         let (solved, closed) = (graph.solve(self.view.hand(), self.reach), graph.appraiser.closed);
         let share_of_turn = draws_before_ours(self.view) as f32 / 3.0;
-        let [drawing, waiting] = [solved.drawing, solved.silent].map(|value| value.now(closed));
-        drawing + share_of_turn * (waiting - drawing)
+        let value = |solved: &Solved| {
+            let [drawing, waiting] = [solved.drawing, solved.silent].map(|value| value.now(closed));
+            drawing + share_of_turn * (waiting - drawing)
+        };
+        flush.iter().fold(value(&solved), |best, (_, solved)| best.max(value(solved)))
     }
 
     /// The value of a chi, pon or open kan, and the discard after it.
@@ -149,11 +181,16 @@ impl<'a> Choice<'a> {
         let lowest = shanten::of(&hand).max(0);
         let for_yaku = self.view.table.value_honours(self.view.seat).contains(meld.lowest())
             || !self.view.own().is_closed();
-        if meld.shape().is_kan() || lowest >= self.shanten + i8::from(for_yaku) {
-            return Some((self.giving_up(&hand), None));
-        }
-        let tiles = (hand.kinds() - meld.barred()).iter().flat_map(|kind| hand.variants(kind));
-        let discards = tiles.map(|tile| self.discard(&mut graph, tile, lowest));
+        let advances = lowest < self.shanten + i8::from(for_yaku);
+        let flush = if meld.shape().is_kan() { None } else { self.flush(Some(meld), lowest)? };
+        let kinds = match flush {
+            _ if advances && !meld.shape().is_kan() => hand.kinds(),
+            Some((kinds, _)) => hand.kinds() - kinds,
+            None => Kinds::NONE,
+        };
+        let tiles = (kinds - meld.barred()).iter().flat_map(|kind| hand.variants(kind));
+        let discards =
+            tiles.map(|tile| self.discard(&mut graph, &flush, tile, advances.then_some(lowest)));
         let best = discards.max_by(|a, b| a.silent.total_cmp(&b.silent));
         let found =
             best.map_or((self.giving_up(&hand), None), |it| (it.silent - CALL_COST, Some(it.tile)));
@@ -187,12 +224,12 @@ impl<'a> Choice<'a> {
 }
 
 /// The other seats' draws before our next, if nobody calls.
-fn draws_before_ours(view: View) -> usize {
+pub fn draws_before_ours(view: View) -> usize {
     (view.seat + 3 - view.table.turn) % 4
 }
 
 /// The search does not see the furiten that a declined win brings, so a win is always taken.
-fn prefer_winning(candidates: &mut [Candidate]) {
+pub fn prefer_winning(candidates: &mut [Candidate]) {
     let win =
         candidates.iter().find(|candidate| candidate.action == Action::Win).map(|it| it.value);
     for other in candidates.iter_mut().filter(|candidate| candidate.action != Action::Win) {

@@ -3,18 +3,17 @@
 
 use arrayvec::ArrayVec;
 use rustc_hash::FxHashMap;
-use shiai_games::mahjong::{Hand, KINDS, Kind, Kinds, Tile, shanten};
+use shiai_games::mahjong::{Hand, KINDS, Kind, Kinds, Pattern, Tile, shanten};
 
 use super::appraisal::{Appraiser, Waits, Worth};
-use super::lanes::Lanes;
+use super::lanes::{Exit, Lanes};
 use super::outlook::{MAX_TURNS, Outlook, Series};
+use super::reading::Supply;
 
 use crate::Limit;
 
 /// About 70 MB.
 const MAX_NODES: usize = 200_000;
-/// How often opponents discard a tile that we could call, against seats that never hold one back.
-const FED_CALLS: f32 = 0.9;
 /// The useful tiles of a typical hand, by shanten.
 const TYPICAL_USEFUL: [f32; 6] = [5.5, 16.0, 28.0, 42.0, 56.0, 66.0];
 
@@ -54,8 +53,36 @@ struct Edge {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
-    Hand { counts: [u8; KINDS], red_fives: u8, improve: bool },
+    Hand(u128),
     Typical { shanten: i8, dora: u8, honour_set: bool },
+}
+
+/// A hand in both of its forms: for scoring, and for shanten.
+#[derive(Clone, Copy)]
+struct Held {
+    hand: Hand,
+    pattern: Pattern,
+}
+
+impl Held {
+    fn with(&self, kind: Kind) -> Self {
+        Self { hand: self.hand.with(Tile::plain(kind)), pattern: self.pattern.with(kind) }
+    }
+
+    fn without(&self, kind: Kind) -> Self {
+        let hand = self.hand.without(&[first_of(&self.hand, kind)]);
+        Self { hand, pattern: self.pattern.without(kind) }
+    }
+}
+
+/// A search for hands of some kinds only. The other tiles are left out of its hands.
+#[derive(Clone, Copy)]
+struct Aim {
+    kinds: Kinds,
+    /// The size of a waiting hand with none of the others left.
+    size: usize,
+    /// Discarding one of them.
+    risk: Exit,
 }
 
 pub struct Graph<'a> {
@@ -63,7 +90,10 @@ pub struct Graph<'a> {
     outlook: &'a Outlook,
     limit: &'a Limit,
     may_riichi: bool,
+    aim: Option<Aim>,
     known: FxHashMap<Key, usize>,
+    /// Ready hands that will not change, of which many are worth the same.
+    ready: FxHashMap<[[u32; 4]; 8], usize>,
     nodes: Vec<Node>,
     /// The limit was reached, so the values are not to be trusted.
     pub cut_short: bool,
@@ -77,12 +107,42 @@ impl<'a> Graph<'a> {
         can_deposit: bool,
     ) -> Self {
         let may_riichi = can_deposit && appraiser.closed;
-        let (known, nodes) = Default::default();
-        Self { appraiser, outlook, limit, may_riichi, known, nodes, cut_short: false }
+        let (aim, known, ready, nodes, cut_short) = Default::default();
+        Self { appraiser, outlook, limit, may_riichi, aim, known, ready, nodes, cut_short }
     }
 
     pub fn solve(&mut self, hand: &Hand, reach: Reach) -> Solved {
-        let (shanten, useful) = shanten::useful(hand);
+        // A host may list a discard that we do not hold.
+        if hand.len() % 3 != 1 {
+            return self.solve_typical(shanten::UNREACHABLE, 0.0, 0, false);
+        }
+        self.expand(&Held { hand: *hand, pattern: Pattern::of(hand) }, reach)
+    }
+
+    /// The root, if it is played for a hand of these kinds alone. A discard that is due is of another.
+    pub fn solve_for(mut self, kinds: Kinds) -> Option<Solved> {
+        let root = self.appraiser.root();
+        let junk: Vec<_> = root.tiles().map(Tile::kind).filter(|&it| !kinds.contains(it)).collect();
+        let risk = junk.iter().map(|&kind| self.outlook.discards[kind]).sum::<Exit>();
+        let size = root.len() / 3 * 3 + 1;
+        self.aim = Some(Aim { kinds, size, risk: risk * (1.0 / junk.len() as f32) });
+        let whole = Held { hand: root, pattern: Pattern::of(&root) };
+        let held = junk.into_iter().fold(whole, |held, kind| held.without(kind));
+        let solved = self.expand(&held, Reach { horizon: 0, improve: false });
+        (!self.cut_short).then_some(solved)
+    }
+
+    fn useful(&self, held: &Held) -> (i8, Kinds) {
+        let (shanten, useful) = held.pattern.useful();
+        (shanten, self.aim.map_or(useful, |aim| useful & aim.kinds))
+    }
+
+    fn draw(&self, hand: &Hand, kind: Kind) -> f32 {
+        self.appraiser.live(hand, kind) * self.outlook.per_tile * self.outlook.supply[kind].wall
+    }
+
+    fn expand(&mut self, held: &Held, reach: Reach) -> Solved {
+        let (hand, (shanten, useful)) = (&held.hand, self.useful(held));
         let mut edges = ArrayVec::<Edge, KINDS>::new();
         if shanten < reach.horizon || self.cut_short {
             let (dora, honour_set) =
@@ -95,33 +155,47 @@ impl<'a> Graph<'a> {
             );
         }
         for kind in useful.iter().filter(|_| shanten > 0) {
-            let draw = self.appraiser.live(hand, kind) * self.outlook.per_tile;
+            let draw = self.draw(hand, kind);
             if draw > 0.0 {
-                let drawn = hand.with(Tile::plain(kind));
-                let to = self.memo(key(&drawn, reach), |graph| graph.advance(&drawn, reach));
-                let callers =
-                    if self.nodes[to].open_yaku { sources(&drawn, kind, shanten - 1) } else { 0.0 };
-                edges.push(Edge {
-                    draw,
-                    call: draw * callers * Outlook::looseness(kind) * FED_CALLS,
-                    to,
+                let drawn = held.pattern.with(kind);
+                let to = self.memo(key(&drawn, hand.red_fives(), reach), |graph| {
+                    graph.advance(&held.with(kind), reach)
                 });
+                let supply = &self.outlook.supply[kind];
+                let (callers, fed) = match self.nodes[to].open_yaku {
+                    true => sources(&drawn, kind, shanten - 1, supply),
+                    false => (0.0, 0.0),
+                };
+                edges.push(Edge { draw, call: draw * callers * supply.looseness * fed, to });
             }
         }
         if reach.improve {
             let near = (hand.kinds() | hand.kinds().neighbours()) - useful;
             let width = self.appraiser.live_in(hand, useful);
-            edges.extend(near.iter().filter_map(|kind| self.improvement(hand, kind, width, reach)));
+            edges.extend(near.iter().filter_map(|kind| self.improvement(held, kind, width, reach)));
         }
         self.evaluate(&edges, (shanten == 0).then(|| self.appraiser.waits(hand, useful)))
     }
 
-    fn memo(&mut self, key: Key, make: impl FnOnce(&mut Self) -> Node) -> usize {
+    /// The node of a hand just after its discard.
+    fn waiting(&mut self, held: &Held, reach: Reach) -> usize {
+        if reach.improve || reach.horizon > 0 || held.pattern.shanten() > 0 {
+            let node = self.expand(held, reach).into();
+            return self.push(node);
+        }
+        let waits = self.appraiser.waits(&held.hand, self.useful(held).1);
+        self.ready.get(&waits.key()).copied().unwrap_or_else(|| {
+            let index = self.push(self.evaluate(&[], Some(waits)).into());
+            self.ready.insert(waits.key(), index);
+            index
+        })
+    }
+
+    fn memo(&mut self, key: Key, make: impl FnOnce(&mut Self) -> usize) -> usize {
         if let Some(&index) = self.known.get(&key) {
             return index;
         }
-        let node = make(self);
-        let index = self.push(node);
+        let index = make(self);
         self.known.insert(key, index);
         index
     }
@@ -135,40 +209,48 @@ impl<'a> Graph<'a> {
     }
 
     /// A hand that has just drawn a useful tile.
-    fn advance(&mut self, hand: &Hand, reach: Reach) -> Node {
-        let (shanten, spare) = shanten::spare(hand);
+    fn advance(&mut self, held: &Held, reach: Reach) -> usize {
+        let hand = &held.hand;
+        if let Some(aim) = self.aim.filter(|aim| hand.len() <= aim.size) {
+            let index = self.waiting(held, reach);
+            let Node { series, open_yaku } = self.nodes[index];
+            return self.push(Node { series: series.map(|it| aim.risk.before(it)), open_yaku });
+        }
+        let (shanten, spare) = held.pattern.spare();
         // Short of ready, the least promising lone tile is as good a discard as any.
         let lone = (spare & hand.isolated()).iter().filter(|_| shanten > 0);
         let promise = |kind: Kind| self.appraiser.promise(hand, first_of(hand, kind));
         let weakest = lone.min_by(|&a, &b| promise(a).total_cmp(&promise(b)));
-        self.discard(hand, weakest.map_or(spare, Kinds::only), reach)
+        self.discard(held, weakest.map_or(spare, Kinds::only), reach)
     }
 
     /// Keeping a tile that does not lower the shanten, for more useful tiles, dora or a yaku.
-    fn improvement(&mut self, hand: &Hand, kind: Kind, width: f32, reach: Reach) -> Option<Edge> {
-        let draw = self.appraiser.live(hand, kind) * self.outlook.per_tile;
-        let drawn = (draw > 0.0).then(|| hand.with(Tile::plain(kind)))?;
-        let (shanten, spare) = shanten::spare(&drawn);
+    fn improvement(&mut self, held: &Held, kind: Kind, width: f32, reach: Reach) -> Option<Edge> {
+        let draw = self.draw(&held.hand, kind);
+        let drawn = (draw > 0.0).then(|| held.with(kind))?;
+        let (shanten, spare) = drawn.pattern.spare();
         let better = |&other: &Kind| {
-            let changed = drawn.without(&[first_of(&drawn, other)]);
-            shanten == 0
-                || !self.appraiser.closed
-                || self.appraiser.live_in(&changed, shanten::useful(&changed).1) > width
-                || self.appraiser.dora_in(&changed) > self.appraiser.dora_in(hand)
+            shanten == 0 || !self.appraiser.closed || {
+                let Held { hand, pattern } = drawn.without(other);
+                self.appraiser.live_in(&hand, pattern.useful().1) > width
+                    || self.appraiser.dora_in(&hand) > self.appraiser.dora_in(&held.hand)
+            }
         };
         let discards: Kinds = (spare - Kinds::only(kind)).iter().filter(better).collect();
         (!discards.is_empty()).then(|| {
-            let node = self.discard(&drawn, discards, Reach { improve: false, ..reach });
-            Edge { draw, call: 0.0, to: self.push(node) }
+            let to = self.discard(&drawn, discards, Reach { improve: false, ..reach });
+            Edge { draw, call: 0.0, to }
         })
     }
 
     /// The best of the discards, each with its risk.
-    fn discard(&mut self, hand: &Hand, kinds: Kinds, reach: Reach) -> Node {
+    fn discard(&mut self, held: &Held, kinds: Kinds, reach: Reach) -> usize {
         let mut best = Node { series: [Lanes::NEVER; MAX_TURNS + 1], open_yaku: false };
         for kind in kinds.iter() {
-            let rest = hand.without(&[first_of(hand, kind)]);
-            let index = self.memo(key(&rest, reach), |graph| graph.solve(&rest, reach).into());
+            let reds = held.hand.red_fives() - u8::from(first_of(&held.hand, kind).is_red());
+            let index = self.memo(key(&held.pattern.without(kind), reds, reach), |graph| {
+                graph.waiting(&held.without(kind), reach)
+            });
             let (node, risk) = (&self.nodes[index], self.outlook.discards[kind]);
             for (best, &value) in best.series.iter_mut().zip(&node.series).take(self.outlook.turns)
             {
@@ -176,7 +258,7 @@ impl<'a> Graph<'a> {
             }
             best.open_yaku |= node.open_yaku;
         }
-        best
+        self.push(best)
     }
 
     /// A hand of which only these few facts are known.
@@ -187,7 +269,8 @@ impl<'a> Graph<'a> {
             let worth = Worth { closed_han: han, open_han: han, dora, fu: 40, pinfu: false };
             // Half of such hands pick up one more han on the way.
             for dora in [dora, dora + 1] {
-                self.appraiser.add_wait(&mut waits, Worth { dora, ..worth }, useful / 2.0, 1.0);
+                let worth = Worth { dora, ..worth };
+                self.appraiser.add_wait(&mut waits, worth, useful / 2.0, Supply::TYPICAL);
             }
             return self.evaluate(&[], Some(waits));
         }
@@ -196,7 +279,7 @@ impl<'a> Graph<'a> {
             let next =
                 graph.solve_typical(shanten, TYPICAL_USEFUL[shanten as usize], dora, honour_set);
             let series = next.series.map(|value| graph.outlook.free.blind_discard.before(value));
-            Node { series, open_yaku: honour_set }
+            graph.push(Node { series, open_yaku: honour_set })
         });
         let draw = useful * self.outlook.per_tile;
         self.evaluate(&[Edge { draw, call: if honour_set { 0.7 * draw } else { 0.0 }, to }], None)
@@ -253,27 +336,27 @@ impl From<Solved> for Node {
     }
 }
 
-fn key(hand: &Hand, reach: Reach) -> Key {
-    Key::Hand { counts: *hand.counts(), red_fives: hand.red_fives(), improve: reach.improve }
+fn key(pattern: &Pattern, red_fives: u8, reach: Reach) -> Key {
+    // A suit's index has 21 bits.
+    Key::Hand(pattern.key() | u128::from(red_fives) << 24 | u128::from(reach.improve) << 31)
 }
 
 /// The tile of a held kind that goes first: a plain one before a red one.
 fn first_of(hand: &Hand, kind: Kind) -> Tile {
-    hand.of_kind(kind).next().unwrap_or(Tile::plain(kind))
+    if kind % 9 == 4 { hand.of_kind(kind).next() } else { None }.unwrap_or(Tile::plain(kind))
 }
 
-/// From how many opponents the `kind` just added to `hand` could be called, leaving this shanten.
-fn sources(hand: &Hand, kind: Kind, shanten: i8) -> f32 {
-    let leaves = |set: [Kind; 3]| {
-        let rest = set.into_iter().fold(*hand, |rest, kind| rest.without(&[first_of(&rest, kind)]));
-        rest.len() + 3 == hand.len() && shanten::of(&rest) == shanten
-    };
-    if hand.counts()[kind] >= 3 && leaves([kind; 3]) {
-        return 3.0;
+/// From how many opponents the `kind` just added to `hand` could be called, leaving this shanten,
+/// and how readily they feed that call.
+fn sources(hand: &Pattern, kind: Kind, shanten: i8, supply: &Supply) -> (f32, f32) {
+    let leaves = |set: [Kind; 3]| hand.without_set(set).shanten() == shanten;
+    if hand.count(kind) >= 3 && leaves([kind; 3]) {
+        return (3.0, supply.pon);
     }
     let (number, first) = (kind % 9, kind - kind % 9);
     let runs = (number.saturating_sub(2)..=number.min(6)).map(|low| first + low);
     let mut runs =
         runs.filter(|_| !Kinds::HONOURS.contains(kind)).map(|low| [low, low + 1, low + 2]);
-    f32::from(runs.any(|run| Kinds::from_iter(run).is_within(hand.kinds()) && leaves(run)))
+    let chi = runs.any(|run| Kinds::from_iter(run).is_within(hand.kinds()) && leaves(run));
+    (f32::from(chi), supply.chi)
 }

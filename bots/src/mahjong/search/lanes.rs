@@ -50,6 +50,10 @@ impl Lanes {
         self + chance * (other - self)
     }
 
+    pub fn bits(self) -> [u32; 4] {
+        self.0.map(f32::to_bits)
+    }
+
     fn zip(self, other: Self, join: impl Fn(f32, f32) -> f32) -> Self {
         Self(array::from_fn(|lane| join(self.0[lane], other.0[lane])))
     }
@@ -88,7 +92,7 @@ impl Mul<f32> for Lanes {
 pub struct Exit {
     pub chance: Lanes,
     /// The sum over the ways of chance times value.
-    worth: Lanes,
+    pub worth: Lanes,
 }
 
 impl Exit {

@@ -14,8 +14,16 @@ const WIN_BASES: [i32; 16] =
 /// The sizes of an opponent's win that are told apart.
 pub const LOSS_HAN: [u8; 5] = [1, 2, 3, 4, 6];
 const LOSS_FU: u8 = 35;
+/// The chance of each of those.
+pub type Sizes = [f32; LOSS_HAN.len()];
 /// When playing for points, this many are worth one place.
 const POINTS_PER_RANK: f32 = 12_000.0;
+
+/// The place in [`LOSS_HAN`] that is nearest to a win of `base` points.
+pub fn size_of_loss(base: i32) -> usize {
+    let bases = LOSS_HAN.map(|han| base_points(han, LOSS_FU));
+    bases.windows(2).filter(|pair| 2 * base > pair[0] + pair[1]).count()
+}
 
 #[derive(Clone)]
 pub enum Goal {
@@ -24,7 +32,7 @@ pub enum Goal {
 }
 
 impl Goal {
-    fn values(&self, futures: &[Next], length: Length, seat: Seat) -> Vec<f32> {
+    pub fn values(&self, futures: &[Next], length: Length, seat: Seat) -> Vec<f32> {
         if let Self::Rank(model) = self {
             match rank::expected(model, futures, length, seat) {
                 Ok(ranks) => return ranks.into_iter().map(|rank| -rank).collect(),

@@ -4,7 +4,7 @@ use std::array;
 
 use shiai_games::mahjong::{Exposed, KINDS, Kind, Kinds, Meld, Seat, Shape, Table};
 
-use super::stakes::LOSS_HAN;
+use super::stakes::{LOSS_HAN, Sizes};
 
 /// How likely one combination of tiles is to be the wait, against a two-sided one.
 const MIDDLE: f32 = 0.33;
@@ -31,7 +31,7 @@ impl Threat {
     }
 
     /// The chance of each of [`LOSS_HAN`], with `bonus` more han on average.
-    pub(super) fn sizes(&self, bonus: f32) -> [f32; LOSS_HAN.len()] {
+    pub(super) fn sizes(&self, bonus: f32) -> Sizes {
         let (sure, mean) = (self.han.0, self.han.1 + bonus);
         let mut sizes = [0.0; LOSS_HAN.len()];
         // Poisson's law for the han that cannot be seen.
