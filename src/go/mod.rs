@@ -28,7 +28,11 @@ pub enum Command {
     /// Write one seeded shard of training data
     Selfplay(selfplay::Args),
     /// Learn the weights of the playout bot, and compare the ways to learn them
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Example:
+  shiai go train mm games --out mm.txt"
+    )]
     Train(train::Command),
     /// Time the search
     Bench(Box<bench::Args>),

@@ -95,8 +95,8 @@ pub struct Tune {
     #[arg(long)]
     method: MethodName,
     /// The weights to start from, or `uniform` [default: the built-in ones]
-    #[arg(long, value_name = "FILE", value_parser = Weights::load)]
-    from: Option<Weights>,
+    #[arg(long, value_name = "FILE")]
+    from: Option<String>,
     /// Passes over the positions
     #[arg(long, default_value_t = 1)]
     iterations: u64,
@@ -186,7 +186,12 @@ impl Tune {
     const ROUND: usize = 50;
 
     fn run(&self) -> Result<()> {
-        let mut weights = self.from.clone().unwrap_or_else(Weights::built_in);
+        let mut weights = match &self.from {
+            Some(name) => {
+                Weights::load(name).map_err(|cause| anyhow!("cannot use {name}: {cause}"))?
+            }
+            None => Weights::built_in(),
+        };
         let method = match self.method {
             MethodName::Balancing => Method::Balancing,
             MethodName::Adjusting => Method::AdjustingMargin,

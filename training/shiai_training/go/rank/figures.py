@@ -46,11 +46,13 @@ class Pooling:
         best = min(tried, key=lambda pooling: float((pooling.rank(parts) - truth).square().mean()))
         if reach is None:
             return best
+        # A player's groups share one bias, so the sample is only as large as its players. The
+        # interval must cover enough of them even if their luck was a standard error good.
+        players = len(torch.unique(games.players.flatten()[groups]))
+        wanted = COVERAGE + (COVERAGE * (1 - COVERAGE) / players) ** 0.5
         tried = [cls(best.centre, best.noise, floor / 50) for floor in range(51)]
-        enough = (
-            p for p in tried if p.coverage(truth, parts, reach.flatten(0, 1)[groups]) >= COVERAGE
-        )
-        return next(enough, best)
+        reaches = reach.flatten(0, 1)[groups]
+        return next((p for p in tried if p.coverage(truth, parts, reaches) >= wanted), best)
 
     def rank(self, estimates: Tensor) -> Tensor:
         count = estimates.shape[1]

@@ -10,9 +10,11 @@ WIDTH = 48
 class RatingNet(nn.Module):
     """Reads each move beside its neighbours, then pools each player's moves."""
 
-    def __init__(self, features: int) -> None:
+    def __init__(self, sample: Tensor) -> None:
+        """`sample` has a row for each of some moves, by which the inputs are standardised."""
         super().__init__()
-        self.move = nn.Linear(features, WIDTH)
+        self.centre, self.scale = nn.Buffer(sample.mean(0)), nn.Buffer(1 / (sample.std(0) + 0.1))
+        self.move = nn.Linear(sample.shape[1], WIDTH)
         self.context = nn.Linear(3 * WIDTH, WIDTH)
         self.attention = nn.Linear(WIDTH, 1)
         self.move_rank = nn.Linear(WIDTH, 1)
@@ -22,7 +24,7 @@ class RatingNet(nn.Module):
     def forward(self, moves: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """Each colour's rank and its deviation, and the rank that each move suggests alone."""
         sign = moves[:, :, :1]
-        x = relu(self.move(moves)) * sign.abs()
+        x = relu(self.move((moves - self.centre) * self.scale)) * sign.abs()
         edge = torch.zeros_like(x[:, :1])
         earlier, later = torch.cat([edge, x[:, :-1]], 1), torch.cat([x[:, 1:], edge], 1)
         x = x + relu(self.context(torch.cat([earlier, x, later], 2)))

@@ -32,15 +32,16 @@ class Preset:
 
 PRESETS = {
     "smoke": Preset(1, 1, 1, 1),
-    "shipped": Preset(8, 14_000, 24, 4),
+    "shipped": Preset(8, 22_000, 26, 3),
     # 30,000 batches of 250 from 37,000 games.
-    "paper": Preset(8, 37_000, 24, 200),
+    "paper": Preset(8, 37_000, 26, 200),
 }
 
 
 def _fit_ours(run: Run, games: Games, preset: Preset) -> RatingNet:
     torch.manual_seed(run.seed_for("weights"))
-    net = RatingNet(games.moves(games.draw(1, 0)).shape[2])
+    sample = games.moves(games.draw_any(500, run.seed_for("sample")))
+    net = RatingNet(sample[sample[:, :, 0] != 0])
 
     def loss_at(step: int) -> Tensor:
         seed = run.seed_for("batch", step)
