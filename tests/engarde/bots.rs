@@ -90,6 +90,16 @@ fn a_searching_reply_gains_little_on_best() {
         assert!(report["reply"].is_null() && report["searcher"]["rounds"] == 60, "{report}");
         report["searcher_without_luck"]["win_rate"].as_f64().unwrap()
     };
-    let [best, basic] = ["best", "basic"].map(earned);
-    assert!((0.48..0.66).contains(&best) && basic > 0.85, "{best} {basic}");
+    let [best, searching, basic] = ["best", "best:steps=1", "basic"].map(earned);
+    assert!([best, searching].iter().all(|it| (0.48..0.62).contains(it)), "{best} {searching}");
+    assert!(best != searching && basic > 0.85, "{basic}");
+}
+
+#[test]
+#[ignore = "it solves the whole game, which takes minutes and 4 GB"]
+fn a_reply_solved_at_start_up_beats_its_opponent_by_more() {
+    let rush = "basic:style=rush";
+    let [solved, built_in] = [&format!("exploit:against={rush}"), "exploit"]
+        .map(|bot| share(&format!("{bot} {rush}"), 100));
+    assert!(solved > 0.8 && solved > built_in + 0.02, "{solved} {built_in}");
 }

@@ -28,7 +28,7 @@ pub struct RatedPlay {
 impl Analyst {
     /// Always with the built-in net.
     pub fn new(resources: &Resources) -> Result<Self, BotError> {
-        Ok(Self(Planner::load(&Resources { model: None, ..resources.clone() })?))
+        Ok(Self(Planner::load(&Resources { model: None, ..resources.clone() }, 0)?))
     }
 
     /// Takes both fencers to play as `best` does. A view that the rules cannot give is refused.

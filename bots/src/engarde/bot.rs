@@ -54,12 +54,12 @@ impl Player {
             "exploit" => exploit(options, &resources)?,
             "best" => {
                 let adapts = options.take("adapt")?.unwrap_or(true);
-                let model = options.take("replies")?;
+                let (model, steps) = (options.take("replies")?, options.take("steps")?);
                 options.finish()?;
                 if adapts {
                     replies = Some(load_replies(&Resources { model, ..resources.clone() })?);
                 }
-                equilibrium(&resources)?
+                equilibrium(&resources, steps.unwrap_or(0))?
             }
             _ => return Err(spec.unknown(&NAMES)),
         };
@@ -79,10 +79,10 @@ impl Player {
 }
 
 /// A net of feature version 1 rates one hand at a time, and still plays in its own way.
-fn equilibrium(resources: &Resources) -> Result<Arc<dyn Strategy>, BotError> {
+fn equilibrium(resources: &Resources, steps: u8) -> Result<Arc<dyn Strategy>, BotError> {
     Ok(match Sound::fits(resources)? {
         true => Arc::new(Sound::load(resources)?),
-        false => Arc::new(Planner::load(resources)?),
+        false => Arc::new(Planner::load(resources, steps)?),
     })
 }
 
@@ -101,7 +101,7 @@ fn exploit(mut options: Options, resources: &Resources) -> Result<Arc<dyn Strate
     let built_in = Resources { model: None, ..resources.clone() };
     match (file, against.filter(|against| against.to_string() != "basic")) {
         (None, None) => Ok(load_replies(&built_in)?[Style::Basic as usize].clone()),
-        (Some(file), None) => Ok(Arc::new(Table::load(Some(&file), equilibrium(&built_in)?)?)),
+        (Some(file), None) => Ok(Arc::new(Table::load(Some(&file), equilibrium(&built_in, 0)?)?)),
         (None, Some(against)) => {
             let opponent = Player::new(&against, resources)?;
             tracing::info!("working out the best reply to {against}");

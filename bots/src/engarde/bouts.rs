@@ -38,7 +38,7 @@ fn logits_by(resources: &Resources) -> Result<Logits, BotError> {
         let net = Sound::load(resources)?;
         return Ok(Box::new(move |views| net.unread(views.iter().map(|it| (it.board, it.hand)))));
     }
-    let planner = Planner::load(resources)?;
+    let planner = Planner::load(resources, 0)?;
     let logits = move |view: &View| {
         let chances = planner.rate(view.board, &view.history, &[view.hand])?[0];
         Ok(chances.map(|chance| chance.max(1e-6).ln()))

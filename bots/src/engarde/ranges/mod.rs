@@ -12,6 +12,8 @@ mod planner;
 mod practice;
 mod searcher;
 mod situation;
+#[cfg(test)]
+mod tests;
 
 pub use planner::Planner;
 pub use practice::{Practice, Regime};

@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 use shiai_games::engarde::{Board, BySlot, Cards, HAND_SIZE, History, View};
 
-use super::backup::Descent;
-use super::net::RangeNet;
+use super::backup::{Branch, Descent};
+use super::net::{RangeNet, plan_of};
 use super::situation::{Plan, Situation, TREMBLE};
 use crate::engarde::hands;
 use crate::engarde::strategy::{Strategy, normalized};
@@ -16,11 +16,12 @@ use crate::{BotError, Resources};
 /// Twice this many turns are remembered, at up to 14 kB each.
 const RECENT_TURNS: usize = 2500;
 
-/// The search: steps of the descent that trained the net, from the net's plan.
-const STEPS: u32 = 2;
-const DESCENT: Descent = Descent { rate: 15.0, softness: 0.005 };
+/// The search takes steps of the descent that trained the net. This is the first; they shrink.
+const DESCENT: Descent = Descent { rate: 20.0, softness: 0.003 };
 /// A hand whose likeliest play has this chance in the net's plan needs no search.
-const SURE: f32 = 0.98;
+const SURE: f32 = 0.995;
+/// A play that no hand makes with this chance is left to the net's values.
+const STRAY: f32 = 0.003;
 /// Taken off each play's chance, since the smallest are the net's noise.
 const NOISE: f32 = 0.02;
 
@@ -63,12 +64,14 @@ pub struct Outlook {
 
 pub struct Planner {
     net: RangeNet,
+    /// Of the search on each turn.
+    steps: u8,
     remembered: Mutex<Memory>,
 }
 
 impl Planner {
-    pub fn load(resources: &Resources) -> Result<Self, BotError> {
-        Ok(Self { net: RangeNet::load(resources)?, remembered: Mutex::default() })
+    pub fn load(resources: &Resources, steps: u8) -> Result<Self, BotError> {
+        Ok(Self { net: RangeNet::load(resources)?, steps, remembered: Mutex::default() })
     }
 
     pub fn outlook(&self, view: &View) -> Result<Outlook, BotError> {
@@ -88,7 +91,10 @@ impl Planner {
 
     fn turn(&self, board: Board, history: History) -> Result<Arc<Turn>, BotError> {
         if history.is_empty() && board != Board::default() {
-            return self.planned(Situation::fresh(board));
+            // Ranges that are not known would not repay a search.
+            let turn = self.planned(Situation::fresh(board))?;
+            turn.searched.get_or_init(|| turn.plan.clone());
+            return Ok(turn);
         }
         if let Some(turn) = self.remembered().get(history) {
             return Ok(turn);
@@ -116,7 +122,7 @@ impl Planner {
     fn chances(&self, turn: &Turn, hand: usize) -> Result<BySlot, BotError> {
         let is_sure = turn.situation.is_last() || turn.plan[hand].iter().any(|&it| it >= SURE);
         let chances = match turn.searched.get() {
-            _ if is_sure => turn.plan[hand],
+            _ if is_sure || self.steps == 0 => turn.plan[hand],
             Some(plan) => plan[hand],
             None => {
                 let plan = self.search(turn)?;
@@ -128,10 +134,28 @@ impl Planner {
 
     /// Improves the plan of all hands together, since each one's plays tell of the others.
     fn search(&self, Turn { situation, plan, .. }: &Turn) -> Result<Plan, BotError> {
-        (0..STEPS).try_fold(plan.clone(), |plan, _| {
-            let worths = situation.worths(&self.net.branches_of(situation, &plan, TREMBLE)?);
-            Ok(DESCENT.step(situation, &plan, &worths))
+        (0..self.steps).try_fold(plan.clone(), |plan, step| {
+            let mut branches = self.net.branches_of(situation, &plan, TREMBLE)?;
+            for branch in &mut branches {
+                if situation.movers().any(|(hand, _)| plan[hand][branch.play.slot()] > STRAY) {
+                    self.play_out_ending(branch)?;
+                }
+            }
+            let descent = Descent { rate: DESCENT.rate / (1.0 + f32::from(step) / 2.0), ..DESCENT };
+            Ok(descent.step(situation, &plan, &situation.worths(&branches)))
         })
+    }
+
+    /// The net's values are at their worst on the last turn but one, where exact ones are in reach.
+    fn play_out_ending(&self, branch: &mut Branch) -> Result<(), BotError> {
+        let situation = &branch.situation;
+        if situation.board.deck() == 2 + situation.board.parried {
+            let plan = plan_of(situation, &branch.logits);
+            let last_turns = self.net.branches_of(situation, &plan, TREMBLE)?;
+            let plan = DESCENT.step(situation, &plan, &situation.worths(&last_turns));
+            branch.values.waiter = situation.waiter_values(&plan, &last_turns);
+        }
+        Ok(())
     }
 
     fn remembered(&self) -> MutexGuard<'_, Memory> {
