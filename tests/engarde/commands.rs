@@ -10,8 +10,8 @@ use crate::{engarde, records, run};
 
 #[test]
 fn play_shows_the_game_that_a_seed_gives() {
-    let shown = stdout_of(run("play --seed 4"));
-    assert_eq!(shown, stdout_of(run("play --seed 4")));
+    let shown = stdout_of(run("play --seed 4 --points 41"));
+    assert_eq!(shown, stdout_of(run("play --seed 4 --points 41")));
     assert!(shown.contains("0.....................1  deck 15  seat 0: forward"), "{shown}");
     assert!(shown.trim_end().ends_with("a win for best"), "{shown}");
     let result = json_of(run("play --seed 4 --seat 1 --points 9 --opponent random --json"));
