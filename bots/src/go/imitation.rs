@@ -15,7 +15,7 @@ use super::rank::Rank;
 
 /// The search only decides when to pass or resign.
 pub(super) const VISITS: u32 = 12;
-/// Ranks, and the exponent of the net's policy at which `go rate` gives that rank on 9×9.
+/// Ranks, and the exponent of the net's policy that stands for each; see docs/go-ranks.md.
 /// The patterns count fully at 0, and less both above and below it.
 const LEVELS: [(f32, f32); 6] =
     [(-19.0, -0.3), (-14.0, 0.1), (-9.0, 0.42), (-4.0, 0.92), (-1.0, 1.6), (1.0, 3.0)];
