@@ -12,7 +12,7 @@ use crate::output::{print, print_json, progress};
 
 #[derive(clap::Args)]
 #[command(after_help = "Example: shiai engarde audit best
-It takes about ten minutes and 5 GB of memory; the search alone needs 200 MB.")]
+It takes minutes and about 5 GB of memory; the search alone needs far less.")]
 pub struct Args {
     /// It plays every round as the first of a game, so `best` keeps to its equilibrium
     #[arg(default_value = "best")]
