@@ -1,13 +1,16 @@
 //! Text lines over a byte stream, however the bytes are split.
 
 use std::io;
+use std::net::SocketAddr;
 use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::TcpStream;
 use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
+use tokio::net::{TcpListener, TcpSocket, TcpStream};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// Past the usual 128, a client can think itself connected and wait for ever for our greeting.
+const BACKLOG: u32 = 4096;
 
 /// Cuts bytes into lines at LF. It drops a CR before the LF, and a byte-order mark.
 #[derive(Debug)]
@@ -102,6 +105,15 @@ pub fn over_tcp(stream: TcpStream, max_line_bytes: usize) -> io::Result<TcpLines
     stream.set_nodelay(true)?;
     let (reader, writer) = stream.into_split();
     Ok((LineReader::new(reader, max_line_bytes), writer))
+}
+
+/// A referee's port, which many clients may reach at once. Call it inside a runtime.
+pub fn listen(address: SocketAddr) -> io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // For a quick restart. On Windows it would let another program take the port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    socket.listen(BACKLOG)
 }
 
 /// Connects to `HOST:PORT`. The error names the address.

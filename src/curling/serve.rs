@@ -13,6 +13,7 @@ use shiai_games::seed;
 use shiai_protocols::Secret;
 use shiai_protocols::curling::dc4::{Server, Users};
 use shiai_protocols::curling::{Event, Observers, Table, dc3, dcp};
+use shiai_protocols::lines;
 use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
@@ -69,7 +70,7 @@ pub struct Args {
 
 impl Listen {
     /// `place` counts the listeners before this one.
-    async fn bind(self, place: u16, usual_port: u16) -> Result<TcpListener> {
+    fn bind(self, place: u16, usual_port: u16) -> Result<TcpListener> {
         let port = match self.port {
             None => usual_port,
             Some(0) => 0,
@@ -78,8 +79,7 @@ impl Listen {
             }
         };
         let address = SocketAddr::new(self.host, port);
-        TcpListener::bind(address)
-            .await
+        lines::listen(address)
             .with_context(|| format!("cannot listen on {address}; choose another with --listen"))
     }
 }
@@ -96,10 +96,9 @@ async fn serve(args: &Args) -> Result<()> {
     let with_dc3 = args.protocol == Protocol::Dc3
         || args.protocol == Protocol::Both && args.game.guard() == GuardRule::FiveRock;
     let with_dcp = args.protocol == Protocol::Dcp;
-    let dcp = if with_dcp { Some(start_dcp(args, observers.clone()).await?) } else { None };
-    let dc4 = if with_dc4 { Some(start_dc4(args, observers.clone()).await?) } else { None };
-    let dc3 =
-        if with_dc3 { Some(start_dc3(args, u16::from(with_dc4), observers).await?) } else { None };
+    let dcp = if with_dcp { Some(start_dcp(args, observers.clone())?) } else { None };
+    let dc4 = if with_dc4 { Some(start_dc4(args, observers.clone())?) } else { None };
+    let dc3 = if with_dc3 { Some(start_dc3(args, u16::from(with_dc4), observers)?) } else { None };
     if args.run.json {
         print_json(&json!({ "dc4": dc4, "dc3": dc3, "dcp": dcp }))?;
     } else {
@@ -116,13 +115,13 @@ async fn serve(args: &Args) -> Result<()> {
 }
 
 /// Returns the URL of a first match, so that two bots can start without creating one.
-async fn start_dc4(args: &Args, observers: Observers) -> Result<String> {
+fn start_dc4(args: &Args, observers: Observers) -> Result<String> {
     let users = match (&args.users, secret::read(secret::PASSWORD, None)?) {
         (Some(file), _) => Users::Listed(read_users(file)?),
         (None, Some(password)) => Users::SharedPassword(password),
         (None, None) => Users::FirstUse(HashMap::new()),
     };
-    let listener = args.listen.bind(0, DC4_PORT).await?;
+    let listener = args.listen.bind(0, DC4_PORT)?;
     let server = Server::new(
         users,
         if args.early { Edition::Dc4Early } else { Edition::Dc4 },
@@ -138,11 +137,11 @@ async fn start_dc4(args: &Args, observers: Observers) -> Result<String> {
 }
 
 /// Returns each team's URL. Clients are paired in the order in which they come.
-async fn start_dc3(args: &Args, first_place: u16, observers: Observers) -> Result<[String; 2]> {
+fn start_dc3(args: &Args, first_place: u16, observers: Observers) -> Result<[String; 2]> {
     let settings = args.game.settings(Edition::Dc3, GameFlags::USUAL_ENDS)?;
     let listeners = [
-        args.listen.bind(first_place, DC3_PORT).await?,
-        args.listen.bind(first_place + 1, DC3_PORT + 1).await?,
+        args.listen.bind(first_place, DC3_PORT)?,
+        args.listen.bind(first_place + 1, DC3_PORT + 1)?,
     ];
     let mut host = dc3::Host::new(listeners, settings, args.game.control());
     let urls = [host.address(Team::Team0)?, host.address(Team::Team1)?]
@@ -158,9 +157,9 @@ async fn start_dc3(args: &Args, first_place: u16, observers: Observers) -> Resul
 }
 
 /// Returns the URL. Of each two clients, the first to log in throws first.
-async fn start_dcp(args: &Args, observers: Observers) -> Result<String> {
+fn start_dcp(args: &Args, observers: Observers) -> Result<String> {
     let settings = args.game.settings(Edition::Dc1, GameFlags::USUAL_ENDS)?;
-    let mut host = dcp::Host::new(args.listen.bind(0, DCP_PORT).await?);
+    let mut host = dcp::Host::new(args.listen.bind(0, DCP_PORT)?);
     let (url, seed, control) =
         (format!("dcp://{}", host.address()?), args.run.seed, args.game.control());
     tokio::spawn(async move {

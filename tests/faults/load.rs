@@ -17,32 +17,34 @@ use tokio::task::JoinSet;
 use tokio::time::timeout;
 
 use crate::common::{shiai, stdout_of};
-use crate::venues::{Served, address_in, is_clean};
+use crate::venues::{Served, address_in, is_clean, next_json};
 use crate::{PATIENCE, size};
 
 const GAMES: usize = 200;
 
 /// `wave` plays [`GAMES`] games, none of which goes past its first move until all have begun.
-fn holds(mut served: Served, door: &str, wave: impl Fn(&serde_json::Value)) {
+fn holds(served: Served, door: &str, wave: impl Fn(&serde_json::Value)) {
     rlimit::increase_nofile_limit(u64::MAX).unwrap();
     let address = address_in(&served.url(door));
     let _silent = TcpStream::connect(address).unwrap();
     let mut flooding = TcpStream::connect(address).unwrap();
     std::thread::spawn(move || (0..1024).try_for_each(|_| flooding.write_all(&[b'['; 1 << 16])));
-    let urls = served.urls.clone();
+    let Served { urls, records, results: mut lines, process } = served;
     for number in 1..=size("SHIAI_LOAD_WAVES", 1) {
-        std::thread::scope(|scope| {
-            scope.spawn(|| (0..GAMES).for_each(|_| assert!(is_clean(&served.next_line()))));
-            wave(&urls);
+        // Not a scoped thread: if the wave fails, nothing may wait for its results.
+        let results = std::thread::spawn(move || {
+            (0..GAMES).for_each(|_| assert!(is_clean(&next_json(&mut lines))));
+            lines
         });
-        served
-            .records
+        wave(&urls);
+        lines = results.join().unwrap();
+        records
             .path()
             .read_dir()
             .unwrap()
             .try_for_each(|it| std::fs::remove_file(it?.path()))
             .unwrap();
-        let status = std::fs::read_to_string(format!("/proc/{}/status", served.process.0.id()));
+        let status = std::fs::read_to_string(format!("/proc/{}/status", process.0.id()));
         let memory = status.iter().flat_map(|it| it.lines()).find(|line| line.starts_with("VmRSS"));
         println!("after {} games: {}", number * GAMES as u64, memory.unwrap_or_default());
     }

@@ -108,7 +108,7 @@ impl Dialect {
 pub struct Served {
     pub urls: Value,
     pub records: TempDir,
-    results: Lines<BufReader<ChildStdout>>,
+    pub results: Lines<BufReader<ChildStdout>>,
     pub process: Running,
 }
 
@@ -125,12 +125,16 @@ impl Served {
     }
 
     pub fn next_line(&mut self) -> Value {
-        serde_json::from_str(&self.results.next().unwrap().unwrap()).unwrap()
+        next_json(&mut self.results)
     }
 
     pub fn url(&self, pointer: &str) -> String {
         self.urls.pointer(pointer).unwrap().as_str().unwrap().into()
     }
+}
+
+pub fn next_json(lines: &mut Lines<BufReader<ChildStdout>>) -> Value {
+    serde_json::from_str(&lines.next().unwrap().unwrap()).unwrap()
 }
 
 /// Whether a line from `serve` tells of a game that was played to its end by all.

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, SyncSender, TrySendError, sync_channel};
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 use tokio_tungstenite::tungstenite::handshake::server::{
     Callback, ErrorResponse, Request, Response,
@@ -91,7 +91,7 @@ impl Lobby {
     where
         F: Future<Output = Result<Guest, LinkError>> + Send + 'static,
     {
-        let listener = RUNTIME.block_on(TcpListener::bind(address)).map_err(|error| {
+        let listener = RUNTIME.block_on(async { lines::listen(address) }).map_err(|error| {
             io::Error::new(error.kind(), format!("cannot listen on {address}: {error}"))
         })?;
         let (address, door) = (listener.local_addr()?, self.door.clone());
