@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(long, value_enum, default_value = "rank")]
     net: Net,
     /// The bot that plays, and whose values are learnt from [default: search:effort=low,goal=points
-    /// for rank, best:residual=none for residual, and otherwise search]
+    /// for rank, best for residual, and otherwise search]
     #[arg(long)]
     bot: Option<BotSpec>,
     /// A bot of another style, which takes a quarter of the seats; repeat it for several
@@ -120,8 +120,7 @@ pub fn run(args: &Args) -> Result<()> {
     if args.recombined.is_some() {
         return Err(usage("--recombined is for --net rank only"));
     }
-    let bot =
-        args.bot_or(if subject == Subject::Residual { "best:residual=none" } else { "search" })?;
+    let bot = args.bot_or(if subject == Subject::Residual { "best" } else { "search" })?;
     let rivals = args.rival.iter().map(|spec| Bot::new(spec, &Resources::default()));
     let teacher = Teacher::new(subject, bot, rivals.collect::<Result<_, _>>()?, args.epsilon)?;
     let seed = |number| seed::derive(args.seed, number);

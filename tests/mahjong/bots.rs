@@ -169,9 +169,14 @@ fn a_model_takes_the_place_of_the_net_that_it_says_it_is() {
     let scene = early("13m 57m 24p 68p 35s 79s W").discards("N").draw("4m");
     let nets = concat!(env!("CARGO_MANIFEST_DIR"), "/models/nets/mahjong-");
     let decide = |spec: &str| scene.decision(spec, &Limit::default());
-    for (name, net) in
-        [("best", "rank"), ("best", "reader"), ("best", "residual"), ("afterstate", "afterstate")]
-    {
+    let residual = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/samples/mahjong-residual-v1.onnx");
+    assert_eq!(decide("best:residual=none"), decide("best"));
+    assert_ne!(decide(&format!("best:residual={residual}")), decide("best"));
+    assert_eq!(
+        decide(&format!("best:residual={residual}")),
+        decide(&format!("best:model={residual}"))
+    );
+    for (name, net) in [("best", "rank"), ("best", "reader"), ("afterstate", "afterstate")] {
         assert_eq!(decide(&format!("{name}:model={nets}{net}.onnx")), decide(name));
     }
     let wrong = format!("best:reader={nets}rank.onnx");

@@ -28,14 +28,17 @@ impl<'a> Nets<'a> {
         Ok(Arc::new(Resources { model, ..*self.resources }.load_model(contract)?))
     }
 
-    /// A net with an option of its own name, which gives a file or `none`.
+    /// A net with an option of its own name, which gives a file or `none`. One that is not
+    /// `built_in` is used only if the user gives it.
     pub fn optional(
         &self,
         contract: &Contract<'static>,
+        built_in: bool,
         options: &mut Options,
     ) -> Result<Option<Arc<Model>>, BotError> {
         let Some(file) = options.take::<String>(contract.net)? else {
-            return self.load(contract).map(Some);
+            let is_used = built_in || contract.net == self.replaced;
+            return is_used.then(|| self.load(contract)).transpose();
         };
         if file.eq_ignore_ascii_case("none") {
             return Ok(None);

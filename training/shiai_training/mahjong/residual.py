@@ -18,7 +18,7 @@ TRACE = 0.7
 # Keeps small the weights that the data leave in doubt, whose noise would reorder close actions.
 RIDGE = 5e-4
 EPSILON = 0.15
-PLAYER = "best:residual=none"
+PLAYER = "best"
 STYLES = ["--bot", PLAYER, "--rival", "search:effort=low", "--rival", "greedy"]
 STYLES += ["--rival", "search:effort=low,goal=points"]
 

@@ -3,7 +3,7 @@
 //! [`stakes`] prices every way in which the round can end, a [`reading`] describes the opponents,
 //! [`outlook`] turns both into a one-player game, [`graph`] solves that game for a hand, and
 //! [`choice`] compares the legal actions. `search` reads by the rules of [`threat`]. `best` reads
-//! with the [`reader`] net, weighs a [`flush`] too, and adds the [`residual`] net's opinion.
+//! with the [`reader`] net, weighs a [`flush`] too, and can add a user's [`residual`] net.
 
 mod appraisal;
 mod choice;
@@ -79,8 +79,8 @@ impl Search {
         let mut search = Self::by_rule(options, nets)?;
         search.effort.flushes = true;
         search.declines = matches!(search.goal, Goal::Rank(_));
-        search.reader = nets.optional(&reader::CONTRACT, options)?;
-        search.residual = nets.optional(&residual::CONTRACT, options)?;
+        search.reader = nets.optional(&reader::CONTRACT, true, options)?;
+        search.residual = nets.optional(&residual::CONTRACT, false, options)?;
         Ok(search)
     }
 
