@@ -3,8 +3,10 @@
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::str::FromStr;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use shiai_bots::nearest;
+use shiai_protocols::lines;
+use tokio::net::TcpListener;
 use url::Url;
 
 use crate::failure::usage;
@@ -49,6 +51,20 @@ pub struct Listen {
 impl Listen {
     pub fn or_port(self, usual: u16) -> SocketAddr {
         SocketAddr::new(self.host, self.port.unwrap_or(usual))
+    }
+
+    /// `place` counts the listeners before this one, whose ports count up from the given one.
+    pub fn bind(self, place: u16, usual_port: u16) -> Result<TcpListener> {
+        let port = match self.port {
+            None => usual_port,
+            Some(0) => 0,
+            Some(first) => {
+                first.checked_add(place).context("the port is too high to count up from")?
+            }
+        };
+        let address = SocketAddr::new(self.host, port);
+        lines::listen(address)
+            .with_context(|| format!("cannot listen on {address}; choose another with --listen"))
     }
 }
 

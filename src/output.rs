@@ -1,7 +1,7 @@
 //! Results go to standard output or a file, progress to standard error.
 
 use std::fmt::{self, Display};
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -35,11 +35,21 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
 
 /// The file appears whole or not at all. Its folder is created if need be.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace_with(path, |file| file.write_all(bytes).with_context(|| cannot_write(path)))
+}
+
+/// The same for a file that `fill` writes. If that fails, an earlier file is left as it was.
+pub fn replace_with(path: &Path, fill: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
     let partial = path.with_added_extension("partial");
-    (path.parent().map_or(Ok(()), fs::create_dir_all))
-        .and_then(|()| fs::write(&partial, bytes))
-        .and_then(|()| fs::rename(&partial, path))
-        .with_context(|| format!("cannot write {}", path.display()))
+    let folder = path.parent().map_or(Ok(()), fs::create_dir_all);
+    let file = folder.and_then(|()| File::create(&partial)).with_context(|| cannot_write(path));
+    file.and_then(|mut file| fill(&mut file))
+        .and_then(|()| fs::rename(&partial, path).with_context(|| cannot_write(path)))
+        .inspect_err(|_| drop(fs::remove_file(&partial)))
+}
+
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
 }
 
 /// A bar that shows only on a terminal.

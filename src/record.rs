@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde::Serialize;
 
+use crate::output::write_whole;
 use crate::view::Feed;
 
 pub struct Record {
@@ -92,11 +93,8 @@ impl RecordFile {
     fn rewrite(&mut self, text: &str) {
         // Windows cannot replace an open file.
         self.file = None;
-        let partial = self.path.with_added_extension("partial");
-        let written = fs::write(&partial, text).and_then(|()| fs::rename(&partial, &self.path));
-        if let Err(error) = written {
-            tracing::warn!("cannot update the record {}: {error}", self.path.display());
-            let _ = fs::remove_file(partial);
+        if let Err(error) = write_whole(&self.path, text.as_bytes()) {
+            tracing::warn!("cannot update the record: {error:#}");
         }
     }
 }

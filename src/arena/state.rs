@@ -13,6 +13,7 @@ use serde_json::Value;
 
 use crate::failure::usage;
 use crate::input::Lines;
+use crate::output::{cannot_write, replace_with};
 
 const FORMAT_VERSION: u64 = 1;
 const VERSION_KEY: &str = "shiai_match";
@@ -87,31 +88,26 @@ impl State {
         heading: &Heading,
         restore: impl FnMut(u64, P),
     ) -> Result<Self> {
-        let cannot_write = || format!("cannot write {}", path.display());
-        path.parent().map_or(Ok(()), fs::create_dir_all).with_context(cannot_write)?;
+        let failed = || cannot_write(path);
+        path.parent().map_or(Ok(()), fs::create_dir_all).with_context(failed)?;
         let lock = Lock::beside(path)?;
         // A fresh copy can be appended to, however the file was last saved or cut off.
-        let partial = path.with_added_extension("partial");
-        let copy = || {
-            let mut copy = BufWriter::new(File::create(&partial).with_context(cannot_write)?);
-            writeln!(copy, "{}", heading.line()?).with_context(cannot_write)?;
+        replace_with(path, |file| {
+            let mut copy = BufWriter::new(file);
+            writeln!(copy, "{}", heading.line()?).with_context(failed)?;
             if let Some(lines) = open(path)? {
                 copy_games(lines, heading, &mut copy, restore)?;
             }
-            let replaced = (copy.into_inner().map_err(|error| error.into_error()))
-                .and_then(|copy| copy.sync_all())
-                .and_then(|()| fs::rename(&partial, path))
-                .and_then(|()| File::options().append(true).open(path));
-            replaced.with_context(cannot_write)
-        };
-        let file = copy().inspect_err(|_| drop(fs::remove_file(&partial)))?;
+            copy.flush().and_then(|()| copy.get_ref().sync_all()).with_context(failed)
+        })?;
+        let file = File::options().append(true).open(path).with_context(failed)?;
         Ok(Self { path: path.to_owned(), file, _lock: lock })
     }
 
     pub fn save(&mut self, number: u64, result: &impl Serialize) -> Result<()> {
         let mut line = serde_json::to_vec(&Entry { number, result })?;
         line.push(b'\n');
-        self.file.write_all(&line).with_context(|| format!("cannot write {}", self.path.display()))
+        self.file.write_all(&line).with_context(|| cannot_write(&self.path))
     }
 }
 
@@ -153,8 +149,7 @@ struct Lock {
 impl Lock {
     fn beside(state: &Path) -> Result<Self> {
         let path = state.with_added_extension("lock");
-        let file =
-            File::create(&path).with_context(|| format!("cannot write {}", state.display()))?;
+        let file = File::create(&path).with_context(|| cannot_write(state))?;
         // Some network disks have no locks, which is no reason to stop.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             bail!("another match is using {}", state.display());

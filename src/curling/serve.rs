@@ -1,7 +1,6 @@
 //! `shiai curling serve`.
 
 use std::collections::HashMap;
-use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,8 +12,6 @@ use shiai_games::seed;
 use shiai_protocols::Secret;
 use shiai_protocols::curling::dc4::{Server, Users};
 use shiai_protocols::curling::{Event, Observers, Table, dc3, dcp};
-use shiai_protocols::lines;
-use tokio::net::TcpListener;
 use tokio::sync::mpsc;
 
 use super::flags::GameFlags;
@@ -66,22 +63,6 @@ pub struct Args {
     game: GameFlags,
     #[command(flatten)]
     run: RunFlags,
-}
-
-impl Listen {
-    /// `place` counts the listeners before this one.
-    fn bind(self, place: u16, usual_port: u16) -> Result<TcpListener> {
-        let port = match self.port {
-            None => usual_port,
-            Some(0) => 0,
-            Some(first) => {
-                first.checked_add(place).context("the port is too high to count up from")?
-            }
-        };
-        let address = SocketAddr::new(self.host, port);
-        lines::listen(address)
-            .with_context(|| format!("cannot listen on {address}; choose another with --listen"))
-    }
 }
 
 pub fn run(args: &Args) -> Result<()> {

@@ -7,7 +7,6 @@ use shiai_bots::Resources;
 use shiai_games::engarde::Game;
 use shiai_games::seed;
 use shiai_protocols::engarde::{DEFAULT_PORT, Finish, Table, turn_away};
-use shiai_protocols::lines;
 use tokio::task::JoinSet;
 
 use super::log::{Log, finish_line};
@@ -44,9 +43,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 async fn serve(args: &Args) -> Result<()> {
-    let address = args.listen.or_port(DEFAULT_PORT);
-    let listener = lines::listen(address)
-        .with_context(|| format!("cannot listen on {address}; choose another with --listen"))?;
+    let listener = args.listen.bind(0, DEFAULT_PORT)?;
     let url = format!("tcp://{}", listener.local_addr()?);
     match args.run.json {
         true => print_json(&serde_json::json!({ "url": url, "seed": args.run.seed }))?,
