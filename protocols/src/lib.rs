@@ -2,6 +2,8 @@
 
 pub mod curling;
 pub mod engarde;
+#[cfg(any(test, feature = "fuzzing"))]
+pub mod fuzzing;
 pub mod go;
 pub mod lines;
 pub mod mahjong;

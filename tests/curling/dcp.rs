@@ -114,6 +114,22 @@ fn a_client_that_sends_nonsense_concedes() {
 }
 
 #[test]
+fn idle_talk_does_not_stop_a_clients_clock() {
+    let mut referee = Referee::start("--protocol dcp --ends 1 --time 1");
+    let mut stream = TcpStream::connect(referee.dcp.trim_start_matches("dcp://")).unwrap();
+    stream.write_all(b"LOGIN id secret name\0READYOK\0").unwrap();
+    let other = join(&referee.dcp, "b", "--bot rule");
+    let gave_up = (0..1200).all(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        stream.write_all(b"READYOK\0").is_ok()
+    });
+    assert!(!gave_up, "the referee was still listening after a minute");
+    let result = json_of(other.wait_with_output().unwrap());
+    assert_eq!(result["winner"], result["seat"]);
+    assert_eq!(referee.result()["reason"], "time_limit");
+}
+
+#[test]
 fn over_standard_io_only_answers_are_written() {
     let mut engine = curling("play stdio --bot rule").stdin(Stdio::piped()).spawn().unwrap();
     let (mut input, output) = (engine.stdin.take().unwrap(), engine.stdout.take().unwrap());

@@ -4,13 +4,16 @@ pub mod dc3;
 pub mod dc4;
 pub mod dcp;
 mod event;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(crate) mod fuzzing;
+mod hosting;
 mod table;
 mod wire;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use shiai_games::curling::{Action, View};
+use shiai_games::curling::{Action, Shot, View};
 
 pub use self::event::Event;
 pub use self::table::{Table, TimeControl};
@@ -23,6 +26,27 @@ pub struct Prompt {
     pub remaining: Duration,
     /// The clock must also last for any further extra end.
     pub clock_is_final: bool,
+}
+
+/// What one message means to a DC3 or DCP client.
+#[derive(Debug, Default)]
+pub struct Step {
+    pub events: Vec<Event>,
+    pub reply: Option<String>,
+    /// Answer with the client's `throw`.
+    pub prompt: Option<Prompt>,
+}
+
+impl Step {
+    /// Lets `seat` see and decide, and gives the message to send.
+    async fn answer(self, seat: &mut impl Seat, throw: fn(Shot) -> String) -> Option<String> {
+        self.events.iter().for_each(|event| seat.see(event));
+        let Some(prompt) = self.prompt else { return self.reply };
+        match seat.decide(prompt).await {
+            Action::Throw(shot) => Some(throw(shot)),
+            Action::SetUp(_) => None,
+        }
+    }
 }
 
 /// The player behind a client.

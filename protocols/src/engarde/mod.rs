@@ -2,6 +2,8 @@
 
 mod client;
 mod connection;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(crate) mod fuzzing;
 mod message;
 mod referee;
 mod table;

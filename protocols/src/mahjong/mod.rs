@@ -2,6 +2,8 @@
 //! neither has a socket. [`Link`] carries them, and [`Remote`] is a host on a link.
 
 mod client;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(crate) mod fuzzing;
 mod host;
 mod link;
 mod lobby;

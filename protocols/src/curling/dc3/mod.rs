@@ -5,5 +5,8 @@ mod message;
 mod referee;
 mod transport;
 
-pub use self::client::{Client, Step};
+pub use self::client::Client;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(super) use self::referee::Referee;
 pub use self::transport::{Host, play};
+pub use super::Step;

@@ -7,6 +7,7 @@ use shiai_games::curling::{Action, Board, GuardRule, Reason, Settings, Team, Thr
 use uuid::Uuid;
 
 use super::message::{Change, FromClient, LastMove, Move, Stones, Trajectory, Update, WireState};
+use crate::curling::hosting::{self, Outgoing};
 use crate::curling::wire::{PerTeam, parse, shortened};
 use crate::curling::{Error, Table, TimeControl};
 
@@ -65,56 +66,16 @@ pub struct Referee {
 }
 
 impl Referee {
-    pub fn start(table: Table, names: &[String; 2]) -> (Self, Vec<String>) {
+    pub fn start(table: Table, names: &[String; 2]) -> (Self, Vec<Outgoing>) {
         let referee = Self { table };
         let new_game =
             json!({ "cmd": "new_game", "name": PerTeam::from_fn(|team| &names[team.index()]) });
-        let lines = [vec![new_game.to_string()], referee.update(None)].concat();
+        let lines = [vec![(None, new_game.to_string())], referee.update(None)].concat();
         (referee, lines)
     }
 
-    pub fn view(&self) -> &View {
-        self.table.view()
-    }
-
-    /// The team to throw and its time, until the game is over.
-    pub fn waiting_for(&self) -> Option<(Team, Duration)> {
-        self.view().state.to_act().map(|team| (team, self.table.remaining(team)))
-    }
-
-    /// `elapsed` counts from the last update. After an error, the caller forfeits the sender.
-    pub fn receive(
-        &mut self,
-        team: Team,
-        line: &str,
-        elapsed: Duration,
-    ) -> Result<Vec<String>, Error> {
-        let FromClient::Move { r#move } = parse(line)? else {
-            return Err(Error::garbage("expected a move", line));
-        };
-        if self.view().state.to_act() != Some(team) {
-            return Err(Error::garbage("it is not this team's turn", line));
-        }
-        let Some(shot) = r#move.shot() else { return Ok(self.forfeit(team, Reason::Concede)) };
-        let before = self.view().state.position.board;
-        let throw = self
-            .table
-            .act(Action::Throw(shot), elapsed)
-            .map_err(|illegal| Error::garbage(illegal, line))?;
-        Ok(self.update(Some(match throw {
-            Some(throw) => last_move(Move::of(throw.actual), throw.foul, &before, &throw.board),
-            None => last_move(Move::Concede, false, &before, &before),
-        })))
-    }
-
-    pub fn forfeit(&mut self, loser: Team, reason: Reason) -> Vec<String> {
-        self.table.forfeit(loser, reason);
-        let board = self.view().state.position.board;
-        self.update(Some(last_move(Move::Concede, false, &board, &board)))
-    }
-
-    fn update(&self, last_move: Option<LastMove>) -> Vec<String> {
-        let View { settings, state } = self.view();
+    fn update(&self, last_move: Option<LastMove>) -> Vec<Outgoing> {
+        let View { settings, state } = self.table.view();
         let ends = usize::from(settings.ends);
         let points =
             |end: usize, team: Team| state.scores.get(end).map(|points| points[team.index()]);
@@ -140,7 +101,43 @@ impl Referee {
         let mut update = json!(Update { next_team: state.to_act(), state: wire, last_move });
         update["cmd"] = "update".into();
         let game_over = state.outcome().map(|_| json!({ "cmd": "game_over" }));
-        [update].into_iter().chain(game_over).map(|message| message.to_string()).collect()
+        [update].into_iter().chain(game_over).map(|message| (None, message.to_string())).collect()
+    }
+}
+
+impl hosting::Referee for Referee {
+    fn table(&self) -> &Table {
+        &self.table
+    }
+
+    fn receive(
+        &mut self,
+        team: Team,
+        line: &str,
+        elapsed: Duration,
+    ) -> Result<Vec<Outgoing>, Error> {
+        let FromClient::Move { r#move } = parse(line)? else {
+            return Err(Error::garbage("expected a move", line));
+        };
+        if self.table.view().state.to_act() != Some(team) {
+            return Err(Error::garbage("it is not this team's turn", line));
+        }
+        let Some(shot) = r#move.shot() else { return Ok(self.forfeit(team, Reason::Concede)) };
+        let before = self.table.view().state.position.board;
+        let throw = self
+            .table
+            .act(Action::Throw(shot), elapsed)
+            .map_err(|illegal| Error::garbage(illegal, line))?;
+        Ok(self.update(Some(match throw {
+            Some(throw) => last_move(Move::of(throw.actual), throw.foul, &before, &throw.board),
+            None => last_move(Move::Concede, false, &before, &before),
+        })))
+    }
+
+    fn forfeit(&mut self, loser: Team, reason: Reason) -> Vec<Outgoing> {
+        self.table.forfeit(loser, reason);
+        let board = self.table.view().state.position.board;
+        self.update(Some(last_move(Move::Concede, false, &board, &board)))
     }
 }
 

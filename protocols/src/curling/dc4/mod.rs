@@ -3,6 +3,8 @@
 mod api;
 mod client;
 mod follower;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(crate) mod fuzzing;
 mod message;
 mod referee;
 mod server;

@@ -9,9 +9,8 @@ use shiai_games::curling::{
 
 use super::message::{self, STONES, Stones, Words};
 use crate::Secret;
-use crate::curling::dc3::Step;
 use crate::curling::wire::{duration, hammer, shortened};
-use crate::curling::{Error, Event, Prompt};
+use crate::curling::{Error, Event, Prompt, Step};
 
 const GREETING_TIME: Duration = Duration::from_secs(10);
 const SILENCE_MARGIN: Duration = Duration::from_secs(60);

@@ -8,6 +8,7 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 
+use crate::curling::hosting::Connection;
 use crate::lines::{Splitter, connect_stream};
 
 const MAX_MESSAGE_BYTES: usize = 64 << 10;
@@ -71,39 +72,6 @@ impl Link {
         }
     }
 
-    /// In one write, because Ayumu's server takes each read for a message.
-    pub(super) async fn send(&mut self, message: &str) -> io::Result<()> {
-        self.writer.write_all(format!("{message}{}", self.terminator).as_bytes()).await?;
-        self.writer.flush().await
-    }
-
-    /// The next message that is not blank, or `None` once the peer has closed. Safe to cancel.
-    pub(super) async fn receive(&mut self) -> io::Result<Option<String>> {
-        let (mut chunk, mut closed) = ([0; 4096], false);
-        loop {
-            while let Some(message) = self.splitter.next_line()? {
-                if !message.trim().is_empty() {
-                    return Ok(Some(message));
-                }
-            }
-            if closed {
-                return Ok(None);
-            }
-            let pause = match self.framing {
-                _ if self.unframed.is_empty() => Duration::MAX,
-                Framing::Bare => PAUSE,
-                _ => FIRST_PAUSE,
-            };
-            match timeout(pause, self.reader.read(&mut chunk)).await.ok().transpose()? {
-                Some(count @ 1..) => self.take(&chunk[..count]),
-                silent_or_closed => {
-                    closed = silent_or_closed.is_some();
-                    self.end_bare_messages();
-                }
-            }
-        }
-    }
-
     fn take(&mut self, bytes: &[u8]) {
         self.unframed.extend(bytes.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }));
         if self.framing != Framing::Terminated && bytes.contains(&0) {
@@ -130,6 +98,43 @@ impl Link {
             self.framing = Framing::Bare;
         }
         self.splitter.push(b"\n");
+    }
+}
+
+impl Connection for Link {
+    const PAUSE: Duration = Duration::ZERO;
+
+    /// In one write, because Ayumu's server takes each read for a message.
+    async fn send(&mut self, message: &str) -> io::Result<()> {
+        self.writer.write_all(format!("{message}{}", self.terminator).as_bytes()).await?;
+        self.writer.flush().await
+    }
+
+    /// Passes over blank messages.
+    async fn receive(&mut self) -> io::Result<Option<String>> {
+        let (mut chunk, mut closed) = ([0; 4096], false);
+        loop {
+            while let Some(message) = self.splitter.next_line()? {
+                if !message.trim().is_empty() {
+                    return Ok(Some(message));
+                }
+            }
+            if closed {
+                return Ok(None);
+            }
+            let pause = match self.framing {
+                _ if self.unframed.is_empty() => Duration::MAX,
+                Framing::Bare => PAUSE,
+                _ => FIRST_PAUSE,
+            };
+            match timeout(pause, self.reader.read(&mut chunk)).await.ok().transpose()? {
+                Some(count @ 1..) => self.take(&chunk[..count]),
+                silent_or_closed => {
+                    closed = silent_or_closed.is_some();
+                    self.end_bare_messages();
+                }
+            }
+        }
     }
 }
 

@@ -8,4 +8,6 @@ mod transport;
 
 pub use self::client::Client;
 pub use self::link::Link;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(super) use self::referee::Referee;
 pub use self::transport::{Entrant, Host, play, referee};
