@@ -75,7 +75,8 @@ struct IterationFlags {
     /// The policy throws the best of this many velocities
     #[arg(long, default_value_t = 4096, value_parser = value_parser!(u16).range(1..))]
     greedy: u16,
-    /// A net fitted to `--net critic` shards, whose opinion stands in for play-outs
+    /// A net fitted to `--net critic` shards, whose opinion stands in for play-outs, or takes
+    /// the luck out of the next such shards
     #[arg(long, value_name = "FILE")]
     critic: Option<PathBuf>,
     /// Take boards from plain random play, as the paper does, instead of fuller ones
@@ -114,12 +115,12 @@ pub fn run(args: &Args) -> Result<()> {
         policy: policy.as_ref().map(|net| (net, flags.greedy.into())),
         fuller_boards: !flags.plain_boards,
     };
+    let critic = flags.critic.as_ref().map(|_| Brain::load(&with(&flags.critic))).transpose()?;
     if matches!(args.net, Net::Critic) {
-        let returns = |seed| Ok(evaluation.returns(&mut seed::rng(seed))?);
+        let returns = |seed| Ok(evaluation.returns_with(critic.as_ref(), &mut seed::rng(seed))?);
         let samples = args.play_ends(args.ends as usize, returns)?;
         return positions(&samples).write(&args.out, &best::CONTRACT, args.seed);
     }
-    let critic = flags.critic.as_ref().map(|_| Brain::load(&with(&flags.critic))).transpose()?;
     let (grid, boards_an_end) =
         (Grid { rows: flags.rows as usize }, if policy.is_some() { 16 } else { 1 });
     let mut samples = args.play_ends(boards.div_ceil(boards_an_end), |seed| {

@@ -61,6 +61,7 @@ class Run:
             raise TrainingError(f"{path} is damaged: {error}") from error
         if (self._state["version"], self._state["command"]) != (STATE_VERSION, self.command):
             raise TrainingError(f"{self.work} holds another run: {self._state['command']}")
+        self._is_new = self._state is fresh
         self._other_cpu_seconds: float = self._state["cpu_seconds"]
         self.save()
 
@@ -82,10 +83,17 @@ class Run:
         self._other_cpu_seconds += cpu_seconds
         self.save()
 
-    def choose(self, presets: Mapping[str, T]) -> T:
+    def choose(self, presets: Mapping[str, T], *former: Mapping[str, T]) -> T:
+        """The preset's sizes, as they were when the run began.
+
+        `former` has those of earlier releases, oldest first. A folder that names none is the oldest.
+        """
         if self.preset not in presets:
             raise TrainingError(f"{self.net} has only the presets {', '.join(presets)}")
-        return presets[self.preset]
+        known = [it[self.preset] for it in (*former, presets) if self.preset in it]
+        sizes = self._state.setdefault("sizes", repr(known[-1 if self._is_new else 0]))
+        self.save()
+        return next((it for it in known if repr(it) == sizes), known[-1])
 
     def seed_for(self, *purpose: object) -> int:
         """An independent seed for each purpose, such as `("shard", 3)`."""

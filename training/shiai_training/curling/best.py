@@ -9,7 +9,7 @@ import torch
 from .. import card, shards
 from ..fit import fit
 from ..run import Run
-from .best_network import BestNet, export_to, refill
+from .best_network import BestNet, export_to, refill, soap
 from .positions import Positions
 
 BATCH = 512
@@ -25,6 +25,8 @@ class Generation:
     window: int
     steps: int
     learning_rate: float
+    # A step of it costs more than Adam's and gains far more, which repays a long fit.
+    soap: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,19 +49,24 @@ WHOLE_ENDS = (
     *[Generation(16, 4000, 160, 4, 1500, 3e-3)] * 5,
     *[Generation(16, 6000, 200, 6, 3500, 2.5e-3)] * 5,
 )
+POLISH = (
+    *[Generation(16, 6000, 240, 6, 3500, 1.5e-3, soap=True)] * 6,
+    Generation(16, 6000, 240, 7, 12_000, 1.5e-3, soap=True),
+)
 PRESETS = {
     "smoke": Preset(
-        (Generation(1, 60, 40, 1, 5, 3e-3), Generation(16, 6, 20, 2, 5, 3e-3)),
+        (Generation(1, 60, 40, 1, 5, 3e-3), Generation(16, 6, 20, 2, 5, 3e-3, soap=True)),
         1000,
         4,
         ("--ends", 1, "--think", 0.001),
     ),
-    "shipped": Preset(BACKWARDS + WHOLE_ENDS, 2000, 20, ("--think", 0.01)),
+    "shipped": Preset(BACKWARDS + WHOLE_ENDS + POLISH, 2000, 200, ("--think", 0.001)),
 }
+FORMER_PRESETS = {"shipped": Preset(BACKWARDS + WHOLE_ENDS, 2000, 20, ("--think", 0.01))}
 
 
 def train(run: Run) -> None:
-    preset = run.choose(PRESETS)
+    preset = run.choose(PRESETS, FORMER_PRESETS)
     torch.manual_seed(run.seed_for("weights"))
     net = BestNet()
     model = template = run.work / "generation-00.onnx"
@@ -80,6 +87,7 @@ def train(run: Run) -> None:
             partial(Positions(run, recent, BATCH, name).loss, net),
             steps=generation.steps,
             learning_rate=generation.learning_rate,
+            optimiser=soap(net, generation.learning_rate) if generation.soap else None,
             name=name,
         )
         model = run.work / f"{name}.onnx"

@@ -12,6 +12,7 @@ from torch import nn
 
 from ..export import export
 from ..run import Run, replacing
+from ..soap import Soap
 from .naming import rename
 
 FEATURE_VERSION = 1
@@ -66,6 +67,10 @@ class BestNet(nn.Module):
     def forward(self, stones: torch.Tensor, board: torch.Tensor, context: torch.Tensor) -> Outputs:
         scores, board_shots, stone_shots = self.logits(stones, board, context)
         return scores.softmax(dim=1), board_shots, stone_shots
+
+
+def soap(net: BestNet, rate: float) -> Soap:
+    return Soap(net.parameters(), rate, 0.05, transposed=True)
 
 
 def export_to(run: Run, net: BestNet, path: Path) -> dict[str, float]:

@@ -11,6 +11,7 @@ from .. import shards
 from ..export import export
 from ..fit import fit
 from ..run import Run, replacing
+from ..soap import Soap
 from . import best_network
 from .batches import Batches
 from .naming import rename
@@ -30,6 +31,8 @@ class Critic:
     shards: int
     ends_per_shard: int
     steps: int
+    # Further fits, each with as many new ends, whose luck the last fit takes out.
+    refinements: int = 0
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Iteration:
     critic: Critic | None = None
     # The paper starts every iteration from fresh weights.
     keeps_weights: bool = False
+    soap: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ def describe(number: int, iteration: Iteration, policy: Policy) -> str:
     boards = iteration.shards * iteration.boards_per_shard
     labels = "one play-out of " + ("random play" if number == 1 else f"π{number - 1}")
     if critic := iteration.critic:
-        ends = critic.shards * critic.ends_per_shard
+        ends = critic.shards * critic.ends_per_shard * (1 + critic.refinements)
         labels = f"a critic fitted to {ends:,} ends of π{number - 1}"
     return (
         f"{boards:,} boards, each with {2 * iteration.shots_per_board} shots labelled by {labels};"
@@ -140,7 +144,10 @@ def _improve(
         return loss + expected_score(logits.softmax(1) - labels.flatten(0, 2)).square().mean()
 
     steps, rate = iteration.epochs * batches.per_epoch, iteration.learning_rate
-    loss = fit(run, net, loss_at, steps=steps, learning_rate=rate, name=f"fit{suffix}")
+    optimiser = Soap(net.parameters(), rate, 0.01) if iteration.soap else None
+    loss = fit(
+        run, net, loss_at, steps=steps, learning_rate=rate, optimiser=optimiser, name=f"fit{suffix}"
+    )
     with replacing(path.with_suffix(".pt")) as weights:
         torch.save(net.state_dict(), weights)
     export_to(run, net, schedule.shape, path)
@@ -155,4 +162,14 @@ def _critic(run: Run, critic: Critic, flags: Sequence[object], name: str) -> Pat
     loss_at = partial(Positions(run, paths, CRITIC_BATCH, name).loss, net)
     fit(run, net, loss_at, steps=critic.steps, learning_rate=3e-3, weight_decay=0.3, name=name)
     run.step(f"export {name}", lambda: best_network.export_to(run, net, path))
+
+    template, paths = path, []
+    for number in range(1, critic.refinements + 1):
+        part = f"{name}-{number}"
+        paths += shards.generate(run, critic.shards, *flags, *sizes, "--critic", path, name=part)
+        loss_at = partial(Positions(run, paths, CRITIC_BATCH, part).loss, net)
+        steps, soap = critic.steps * (1 + number), best_network.soap(net, 3e-3)
+        fit(run, net, loss_at, steps=steps, learning_rate=3e-3, optimiser=soap, name=part)
+        path = run.work / f"{part}.onnx"
+        best_network.refill(template, net, path)
     return path

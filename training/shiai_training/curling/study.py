@@ -35,34 +35,39 @@ class Preset:
     classified_ends: int
 
 
+def _shipped(second: Iteration) -> Preset:
+    iterations = [Iteration(4, 8000, 64, 1, 3e-3), second]
+    schedule = Schedule(Shape(48, 2, (16, 24), 96, gated=True), iterations, FLAGS)
+    return Preset(schedule, 4096, 300, 12, 8, 2400, 100)
+
+
 PRESETS = {
     "smoke": Preset(
         Schedule(
             Shape(16, 2, (8,), 16, gated=True),
-            [Iteration(1, 64, 8, 1, 3e-3), Iteration(1, 64, 8, 1, 3e-3, 4, Critic(1, 4, 2))],
+            [Iteration(1, 64, 8, 1, 3e-3), Iteration(1, 64, 8, 1, 3e-3, 4, Critic(1, 4, 2, 1))],
             FLAGS,
         ),
         *(4, 4, 2, 1, 64, 2),
     ),
-    "shipped": Preset(
-        Schedule(
-            Shape(48, 2, (16, 24), 96, gated=True),
-            [
-                Iteration(4, 8000, 64, 1, 3e-3),
-                Iteration(10, 8000, 64, 3, 3e-3, 256, Critic(8, 1000, 800), keeps_weights=True),
-            ],
-            FLAGS,
-        ),
-        *(4096, 300, 12, 8, 2400, 100),
+    "shipped": _shipped(
+        Iteration(
+            16, 8000, 64, 3, 2e-3, 256, Critic(8, 1000, 800, 3), keeps_weights=True, soap=True
+        )
     ),
     "paper": Preset(
         Schedule(PAPER_SHAPE, PAPER_ITERATIONS, FLAGS), 4096, 2000, 1000, 8, 200_000, 10_000
     ),
 }
+FORMER_PRESETS = {
+    "shipped": _shipped(
+        Iteration(10, 8000, 64, 3, 3e-3, 256, Critic(8, 1000, 800), keeps_weights=True)
+    )
+}
 
 
 def train(run: Run) -> None:
-    preset = run.choose(PRESETS)
+    preset = run.choose(PRESETS, FORMER_PRESETS)
     policies = iterate(run, preset.schedule)
     bots = {"π0": "random"}
     for number, policy in enumerate(policies, 1):

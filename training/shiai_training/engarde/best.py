@@ -9,10 +9,10 @@ from .. import card
 from ..export import export
 from ..fit import fit
 from ..run import Run, TrainingError
+from ..soap import Soap
 from . import generations
 from .network import BYTE, Shape
 from .ranges import INPUTS, VALUE_WEIGHT, RangeNet
-from .soap import Soap
 from .strength import rounds_won
 
 FEATURE_VERSION = 2
@@ -39,8 +39,9 @@ class Preset:
 
 PRESETS = {
     "smoke": Preset(Shape(32, 1), 4, 40, 10, 64, 3e-3, 2),
-    "shipped": Preset(Shape(192, 3), 340, 400, 34, 384, 3e-3, 20),
+    "shipped": Preset(Shape(320, 4), 1100, 400, 34, 384, 2e-3, 20),
 }
+FORMER_PRESETS = {"shipped": Preset(Shape(192, 3), 340, 400, 34, 384, 3e-3, 20)}
 
 
 class Trainer:
@@ -105,7 +106,7 @@ class Trainer:
 
 
 def train(run: Run) -> None:
-    preset = run.choose(PRESETS)
+    preset = run.choose(PRESETS, FORMER_PRESETS)
     if (run.work / "shards" / "lessons-00000.safetensors").exists():
         raise TrainingError(
             f"{run.work} holds a net of feature version 1, which still plays but is no longer"

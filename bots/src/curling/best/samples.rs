@@ -25,6 +25,9 @@ const SHARPNESS: f32 = 0.06;
 const EXPLORING_SHARE: f32 = 0.06;
 /// Of ends. A net that has only traded take-outs would never learn what guards are good for.
 const GUARDED_SHARE: f32 = 0.55;
+/// With this many stones left or fewer, results of other good shots are labelled too. The net errs
+/// most there, and a search seeks out its errors.
+const ASIDES_FROM: u8 = 5;
 
 pub struct Sample {
     pub stones: Vec<[f32; STONE_FEATURES]>,
@@ -44,9 +47,31 @@ impl Sample {
         position: &Position,
         score: i8,
     ) -> Self {
-        let (mut features, mut scores) = (Features::default(), ByScore::default());
-        features.encode(settings, position);
+        let mut scores = ByScore::default();
         scores[scores::class(score)] = 1.0;
+        Self::unsearched(settings, position, scores)
+    }
+
+    /// The positions of some policy's end, each with its shot. The `critic` takes the luck of the
+    /// throws out of their labels.
+    pub(in crate::curling) fn of_throws(
+        critic: &Brain,
+        settings: &Settings,
+        throws: &[(Position, Shot)],
+        rng: &mut Rng,
+    ) -> Vec<Self> {
+        let mut judge = critic.judge_of_points(settings);
+        let step = |(position, shot): &(Position, Shot)| {
+            let scores = judge.forecast(position, *shot, rng.random::<u16>().into(), 12);
+            let sample = Self::unsearched(settings, position, scores);
+            Step { sample, opinion: judge.chances(position), explores: false }
+        };
+        traced(throws.iter().map(step).collect())
+    }
+
+    fn unsearched(settings: &Settings, position: &Position, scores: ByScore) -> Self {
+        let mut features = Features::default();
+        features.encode(settings, position);
         Self {
             stones: features.stones().collect(),
             board: features.board,
@@ -56,6 +81,34 @@ impl Sample {
             shares: [0.0; TRIED],
         }
     }
+}
+
+/// One stone of an end.
+struct Step {
+    /// Labelled with the net's forecast for the chosen shot.
+    sample: Sample,
+    /// The net's own, of the position.
+    opinion: ByScore,
+    /// Whether another shot was thrown than the chosen one.
+    explores: bool,
+}
+
+/// Each forecast trusts the net on the next position. Where that position's own target shows the
+/// net wrong, the forecast was wrong likewise.
+fn traced(mut steps: Vec<Step>) -> Vec<Sample> {
+    for later in (1..steps.len()).rev() {
+        let (target, opinion) = (steps[later].sample.scores, steps[later].opinion);
+        let trace = if steps[later - 1].explores { 0.0 } else { TRACE };
+        for (class, chance) in steps[later - 1].sample.scores.iter_mut().enumerate() {
+            *chance += trace * (target[class] - opinion[class]);
+        }
+    }
+    let as_chances = |Step { mut sample, .. }| {
+        let total: f32 = sample.scores.iter().map(|chance| chance.max(0.0)).sum();
+        sample.scores = sample.scores.map(|chance| chance.max(0.0) / total);
+        sample
+    };
+    steps.into_iter().map(as_chances).collect()
 }
 
 pub struct SelfPlay<'a> {
@@ -99,42 +152,50 @@ impl<'a> SelfPlay<'a> {
         }
         let is_guarded = rng.random::<f32>() < GUARDED_SHARE && !settings.rules.is_doubles();
         let guards_until = if is_guarded { rng.random_range(1..=5) } else { 0 };
-        let (mut node, mut samples, mut opinions) = (Node::default(), Vec::new(), Vec::new());
-        while end::shots_left(&settings, &position) > 0 {
-            let opinion = searcher.open(&mut node, &position);
-            searcher.run(&mut node, &position, self.trials, &|| false);
-            let best = node.choice(&searcher.tuning).expect("a search tries a shot");
-            let forecast = searcher.judge.forecast(&position, best.shot, best.next_group, 6);
-            samples.push(sample(
-                &node,
-                features::context(&settings, position.shot, &worth),
-                forecast,
-            ));
+        let (mut node, mut aside) = (Node::default(), Node::default());
+        let (mut steps, mut asides) = (Vec::new(), Vec::new());
+        while let left @ 1.. = end::shots_left(&settings, &position) {
+            let (step, best) = self.search(&mut searcher, &mut node, &position);
+            if (2..=ASIDES_FROM).contains(&left) {
+                for arm in node.distinct_best(&searcher.tuning, 4).sample(&mut rng, 2) {
+                    let next = end::after(&settings, &position, arm.shot, &mut rng);
+                    asides.push(self.search(&mut searcher, &mut aside, &next).0.sample);
+                }
+            }
             let guards = position.shot < guards_until && rng.random::<f32>() < 0.65;
             let explores = guards || rng.random::<f32>() < EXPLORING_SHARE;
             let shot = match rng.random_range(0..4) {
                 _ if guards => guard(&settings, &position, &mut rng),
-                _ if !explores => best.shot,
+                _ if !explores => best,
                 0 => rule::shot(&settings, &position),
                 1 => unsearched_shot(&settings, &position, &mut rng),
-                _ => node.arms.all.choose(&mut rng).unwrap_or(best).shot,
+                _ => node.arms.all.choose(&mut rng).map_or(best, |arm| arm.shot),
             };
-            opinions.push((opinion, explores));
+            steps.push(Step { explores, ..step });
             position = end::after(&settings, &position, shot, &mut rng);
         }
-        // Each forecast trusts the net on the next position. Where that position's own target
-        // shows the net wrong, the forecast was wrong likewise.
-        for later in (1..samples.len()).rev().filter(|&later| !opinions[later - 1].1) {
-            let (target, opinion) = (samples[later].scores, opinions[later].0);
-            for (class, chance) in samples[later - 1].scores.iter_mut().enumerate() {
-                *chance += TRACE * (target[class] - opinion[class]);
-            }
-        }
-        for sample in &mut samples {
-            let total: f32 = sample.scores.iter().map(|chance| chance.max(0.0)).sum();
-            sample.scores = sample.scores.map(|chance| chance.max(0.0) / total);
-        }
-        samples
+        traced(steps).into_iter().chain(asides).collect()
+    }
+
+    fn search(
+        &self,
+        searcher: &mut Searcher,
+        node: &mut Node,
+        position: &Position,
+    ) -> (Step, Shot) {
+        // The last stone needs no net, so its trials are cheap, and its results vary the most.
+        let (effort, groups) = match end::shots_left(searcher.judge.settings, position) {
+            1 => (3, 24),
+            2..=4 => (1, 12),
+            _ => (1, 6),
+        };
+        let opinion = searcher.open(node, position);
+        searcher.run(node, position, effort * self.trials, &|| false);
+        let best = node.choice(&searcher.tuning).expect("a search tries a shot");
+        let judge = &mut searcher.judge;
+        let forecast = judge.forecast(position, best.shot, best.next_group, groups);
+        let context = features::context(judge.settings, position.shot, &judge.worth);
+        (Step { sample: sample(node, context, forecast), opinion, explores: false }, best.shot)
     }
 
     /// The start of an end of some game, and what its scores are worth.

@@ -60,16 +60,43 @@ impl Evaluation<'_> {
     /// One end of the behaviour policy: from its exploring shot on, every position with the
     /// end's result, for a critic to learn.
     pub fn returns(&self, rng: &mut Rng) -> Result<Vec<best::Sample>, ModelError> {
-        let explores_at = rng.random_range(0..self.settings.rules.shots_per_end() - 1);
+        self.returns_with(None, rng)
+    }
+
+    /// An earlier `critic` takes out the luck, and leads the exploring to where it is hopeful.
+    pub fn returns_with(
+        &self,
+        critic: Option<&Brain>,
+        rng: &mut Rng,
+    ) -> Result<Vec<best::Sample>, ModelError> {
+        let settings = self.settings;
+        let explores_at = rng.random_range(0..settings.rules.shots_per_end() - 1);
         let before = self.behave(explores_at, rng)?[usize::from(explores_at)];
-        let mut position = self.after(&before, random::shot(&self.settings.rules, rng), rng);
-        let mut visited = Vec::new();
-        while end::shots_left(self.settings, &position) > 0 {
-            visited.push(position);
-            position = self.after(&position, self.shot(&position, rng)?, rng);
+        let mut position = self.after(&before, random::shot(&settings.rules, rng), rng);
+        if let Some(critic) = critic {
+            let mut judge = critic.judge_of_points(settings);
+            let mut rated = |next: Position| {
+                let chances = judge.chances(&next);
+                (judge.value(&before, &chances), next)
+            };
+            let mut best = rated(position);
+            for _ in 0..[3, 30, 200][rng.random_range(0..3)] {
+                let other = rated(self.after(&before, random::shot(&settings.rules, rng), rng));
+                best = if other.0 > best.0 { other } else { best };
+            }
+            position = best.1;
         }
-        let score = self.settings.rules.score(&position.board, position.hammer);
-        Ok(visited.iter().map(|seen| best::Sample::of_return(self.settings, seen, score)).collect())
+        let mut throws = Vec::new();
+        while end::shots_left(settings, &position) > 0 {
+            let shot = self.shot(&position, rng)?;
+            throws.push((position, shot));
+            position = self.after(&position, shot, rng);
+        }
+        if let Some(critic) = critic {
+            return Ok(best::Sample::of_throws(critic, settings, &throws, rng));
+        }
+        let score = settings.rules.score(&position.board, position.hammer);
+        Ok(throws.iter().map(|(seen, _)| best::Sample::of_return(settings, seen, score)).collect())
     }
 
     fn after(&self, position: &Position, shot: Shot, rng: &mut Rng) -> Position {

@@ -14,14 +14,21 @@ COVARIANCE_PERIOD, BASIS_PERIOD = 4, 40
 
 
 class Soap(torch.optim.Optimizer):
-    def __init__(self, weights: Iterable[torch.Tensor], rate: float, decay: float) -> None:
-        super().__init__(weights, {"lr": rate, "weight_decay": decay})
+    """`transposed` is for matrices that have a row for each input, unlike `nn.Linear`'s."""
+
+    def __init__(
+        self, weights: Iterable[torch.Tensor], rate: float, decay: float, transposed: bool = False
+    ) -> None:
+        super().__init__(weights, {"lr": rate, "weight_decay": decay, "transposed": transposed})
 
     def step(self, closure: Any = None) -> Any:
         with torch.no_grad():
             for group in self.param_groups:
                 for weight in group["params"]:
-                    direction = _direction(weight.grad, self.state[weight])
+                    if group.get("transposed"):
+                        direction = _direction(weight.grad.t(), self.state[weight]).t()
+                    else:
+                        direction = _direction(weight.grad, self.state[weight])
                     weight.mul_(1 - group["lr"] * group["weight_decay"])
                     weight.sub_(direction, alpha=group["lr"])
 
