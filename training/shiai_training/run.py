@@ -86,7 +86,7 @@ class Run:
     def choose(self, presets: Mapping[str, T], *former: Mapping[str, T]) -> T:
         """The preset's sizes, as they were when the run began.
 
-        `former` has those of earlier releases, oldest first. A folder that names none is the oldest.
+        `former` has those of earlier releases, oldest first. A folder naming none has the first.
         """
         if self.preset not in presets:
             raise TrainingError(f"{self.net} has only the presets {', '.join(presets)}")

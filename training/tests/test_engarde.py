@@ -3,7 +3,7 @@ import pytest
 import torch
 
 from shiai_training.engarde import best, generations
-from shiai_training.engarde.soap import Soap
+from shiai_training.soap import Soap
 
 
 @pytest.mark.parametrize("net", ["best", "replies", "dqn-selfplay"])
