@@ -1,8 +1,12 @@
 //! Fuzzes the parser that `SHIAI_FUZZ` names. See docs/faults.md.
 #![no_main]
 
+mod mutate;
+
 use std::sync::LazyLock;
 
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
 use shiai_protocols::fuzzing::{TARGETS, Target};
 
 static TARGET: LazyLock<Target> = LazyLock::new(|| {
@@ -16,4 +20,15 @@ static TARGET: LazyLock<Target> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     TARGET(bytes);
+});
+
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, max_size: usize, seed: u32| {
+    let mut rng = SmallRng::seed_from_u64(seed.into());
+    match rng.random_bool(0.7).then(|| mutate::in_words(&data[..size], &mut rng)).flatten() {
+        Some(changed) if changed.len() <= max_size => {
+            data[..changed.len()].copy_from_slice(&changed);
+            changed.len()
+        }
+        _ => libfuzzer_sys::fuzzer_mutate(data, size, max_size),
+    }
 });
