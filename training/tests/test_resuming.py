@@ -59,6 +59,17 @@ def test_a_run_of_version_1_goes_on(tmp_path):
     assert torch.allclose(fitted(work, interrupt_at=6), fitted(tmp_path / "whole"), atol=0.02)
 
 
+def test_a_run_keeps_the_sizes_that_it_began_with(tmp_path):
+    first, second, third = ({"smoke": steps} for steps in (10, 20, 30))
+    assert run_in(tmp_path).choose(second, first) == 20
+    assert run_in(tmp_path).choose(third, first, second) == 20
+
+
+def test_a_run_that_names_no_sizes_has_the_oldest(tmp_path):
+    work = shutil.copytree(SAMPLES / "run-v1", tmp_path / "stored")
+    assert run_in(work).choose({"smoke": 30}, {"smoke": 10}, {"smoke": 20}) == 10
+
+
 def test_a_shard_of_version_1_opens_whole():
     shard = shards.load(SAMPLES / "shard-v1.safetensors")
     assert (shard.feature_version, shard.tensors["features"].shape) == (1, (28, 20))
