@@ -5,10 +5,11 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::bufread::MultiGzDecoder;
+use serde_json::Value;
 
 const MAX_LINE_BYTES: usize = 1 << 20;
 /// After decompression.
@@ -51,21 +52,37 @@ impl Lines {
         format!("{}, line {}", self.name, self.number)
     }
 
+    /// From the next byte that is not blank to the end of its line.
     fn read_line(&mut self) -> io::Result<Option<Vec<u8>>> {
         let Some(source) = &mut self.source else { return Ok(None) };
         self.number += 1;
         let mut line = Vec::new();
-        for byte in source.bytes() {
-            let byte = byte?;
-            self.bytes_read += 1;
+        loop {
+            let buffer = match source.fill_buf() {
+                Ok([]) => break,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                buffer => buffer?,
+            };
+            let text = if line.is_empty() { buffer.trim_ascii_start() } else { buffer };
+            let blanks = &buffer[..buffer.len() - text.len()];
+            for &byte in blanks {
+                self.number += usize::from(byte == b'\r' || (byte == b'\n' && !self.after_cr));
+                self.after_cr = byte == b'\r';
+            }
+            let end = text.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            line.extend_from_slice(&text[..end.unwrap_or(text.len())]);
+            let used = end.map_or(buffer.len(), |end| blanks.len() + end + 1);
+            self.after_cr = buffer[used - 1] == b'\r';
+            source.consume(used);
+            self.bytes_read += used;
             if self.bytes_read > MAX_FILE_BYTES {
                 return Err(io::Error::other("the file is larger than the limit of 1 GiB"));
             }
-            match (std::mem::replace(&mut self.after_cr, byte == b'\r'), byte) {
-                (true, b'\n') => {}
-                (_, b'\n' | b'\r') => return Ok(Some(line)),
-                _ if line.len() < MAX_LINE_BYTES => line.push(byte),
-                _ => return Err(io::Error::other("the line is longer than the limit of 1 MiB")),
+            if line.len() > MAX_LINE_BYTES {
+                return Err(io::Error::other("the line is longer than the limit of 1 MiB"));
+            }
+            if end.is_some() {
+                return Ok(Some(line));
             }
         }
         self.source = None;
@@ -97,24 +114,53 @@ impl Iterator for Lines {
     }
 }
 
+/// A line of JSON, with every `type` in it trimmed and in lower case.
+pub fn json_of(line: &str) -> Result<Value> {
+    let mut value = match serde_json::from_str(line) {
+        Ok(value) => value,
+        Err(error) if error.is_eof() => bail!("the line is cut short; each must be whole JSON"),
+        Err(error) => bail!("it is not JSON, from column {}", error.column()),
+    };
+    tidy_types(&mut value);
+    Ok(value)
+}
+
+fn tidy_types(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(tidy_types),
+        Value::Object(fields) => {
+            if let Some(Value::String(kind)) = fields.get_mut("type") {
+                *kind = kind.trim().to_lowercase();
+            }
+            fields.values_mut().for_each(tidy_types);
+        }
+        _ => {}
+    }
+}
+
 /// Undoes gzip and UTF-16; other encodings pass through.
 fn decoded(source: impl Read + 'static) -> io::Result<Box<dyn BufRead>> {
     let mut raw = BufReader::new(source);
-    let mut plain: Box<dyn BufRead> = match raw.fill_buf()? {
-        [0x1f, 0x8b, ..] => Box::new(BufReader::new(MultiGzDecoder::new(raw))),
-        _ => Box::new(raw),
-    };
+    match raw.fill_buf()? {
+        [0x1f, 0x8b, ..] => without_utf16(MultiGzDecoder::new(raw)),
+        _ => without_utf16(raw),
+    }
+}
+
+/// Waits for the first bytes, which tell whether to turn UTF-16 into UTF-8.
+pub fn without_utf16(source: impl Read + 'static) -> io::Result<Box<dyn BufRead>> {
+    let mut plain = BufReader::new(source);
     let encoding = match plain.fill_buf()? {
         [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => UTF_16LE,
         [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => UTF_16BE,
-        _ => return Ok(plain),
+        _ => return Ok(Box::new(plain)),
     };
     let decoder = DecodeReaderBytesBuilder::new().encoding(Some(encoding)).build(plain);
     Ok(Box::new(BufReader::new(decoder)))
 }
 
 /// UTF-8 if it is valid, else the likeliest legacy encoding.
-fn text_of(bytes: Vec<u8>) -> String {
+pub fn text_of(bytes: Vec<u8>) -> String {
     String::from_utf8(bytes).unwrap_or_else(|error| {
         let mut detector = chardetng::EncodingDetector::new();
         detector.feed(error.as_bytes(), true);
@@ -158,6 +204,18 @@ mod tests {
         ];
         for file in files {
             assert_eq!(read(file), [Ok((1, "a こんにちは、試合です".into())), Ok((3, "b".into()))]);
+        }
+    }
+
+    #[test]
+    fn lines_keep_their_numbers_wherever_a_read_ends() {
+        let text = "\r\n a b\r\n\t\r\n\r\n c\r\rd\n\n";
+        for cut in 1..text.len() {
+            let (first, rest) = text.as_bytes().split_at(cut);
+            let lines = Lines::new("f".into(), first.chain(rest)).unwrap().flatten();
+            let lines: Vec<_> =
+                lines.map(|line| format!("{} {}", line.number, line.text)).collect();
+            assert_eq!(lines, ["2 a b", "5 c", "7 d"]);
         }
     }
 

@@ -1,6 +1,6 @@
 //! `shiai go gtp`: carries GTP over standard I/O or TCP.
 
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::sync::mpsc::{self, Receiver};
 
@@ -16,6 +16,7 @@ use super::host::{BotHost, Signals};
 use crate::address::Listen;
 use crate::failure::usage;
 use crate::flags::cores;
+use crate::input::{text_of, without_utf16};
 use crate::output::print;
 use crate::rescue::survive;
 use crate::view::GoRelay;
@@ -122,7 +123,7 @@ impl Session<'_> {
 fn read_ahead(input: impl Read + Send + 'static) -> Receiver<(String, Signals)> {
     let (sender, lines) = mpsc::sync_channel(QUEUE);
     std::thread::spawn(move || {
-        let mut input = BufReader::new(input);
+        let Ok(mut input) = without_utf16(input) else { return };
         let (mut next_line, mut interrupt) = (Stop::default(), Stop::default());
         while let Some(line) = read_line(&mut input) {
             next_line.stop();
@@ -147,5 +148,5 @@ fn read_line(input: &mut impl BufRead) -> Option<String> {
     if *bytes.last()? != b'\n' && bytes.len() > MAX_LINE_BYTES {
         input.skip_until(b'\n').ok()?;
     }
-    Some(String::from_utf8_lossy(&bytes).into_owned())
+    Some(text_of(bytes))
 }

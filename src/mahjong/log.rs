@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use serde_json::Value;
 use shiai_games::mahjong::{Event, Phase, Table};
 use shiai_protocols::mahjong::{Dialect, event_json, read_event};
 
-use crate::input::Lines;
+use crate::input::{Lines, json_of};
 use crate::record::Record;
 
 /// Stands in `start_game` as `shiai_format`.
@@ -66,13 +66,9 @@ pub struct Reader {
 
 impl Reader {
     pub fn events_in(&mut self, line: &str) -> Result<Vec<Event>> {
-        let messages = match serde_json::from_str(line) {
-            Ok(Value::Array(messages)) => messages,
-            Ok(message) => vec![message],
-            Err(error) if error.is_eof() => {
-                bail!("the line is cut short; a log has one whole event a line")
-            }
-            Err(error) => return Err(anyhow!("it is not JSON, from column {}", error.column())),
+        let messages = match json_of(line)? {
+            Value::Array(messages) => messages,
+            message => vec![message],
         };
         let mut events = Vec::new();
         for mut message in messages {

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use shiai_games::mahjong::{Circumstances, Event, Hand, Meld, Score, Standing, Table, Tile};
 use shiai_protocols::mahjong::{read_event, read_tile};
 
-use crate::input::Lines;
+use crate::input::{Lines, json_of};
 use crate::output::print_json;
 
 #[derive(clap::Args)]
@@ -72,7 +72,7 @@ fn meld(call: &Value) -> Result<Meld> {
 }
 
 fn answer(line: &str) -> Result<Value> {
-    let query: Query = serde_json::from_str(line)?;
+    let query = Query::deserialize(json_of(line)?)?;
     let winning = tile(&query.pai).context("bad pai")?;
     let hand = tiles(&query.hand)?.into_iter().collect::<Hand>().with(winning);
     let melds = query.melds.iter().map(meld).collect::<Result<Vec<_>>>()?;

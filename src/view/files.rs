@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::shelf::{Entry, Kind, Source, Text};
 use super::{go, replay};
-use crate::input::{Line, Lines};
+use crate::input::{Line, Lines, json_of};
 
 /// After decompression.
 const MAX_BYTES: usize = 64 << 20;
@@ -141,9 +141,9 @@ fn split(lines: Lines) -> Result<Vec<(Kind, Text)>> {
                 break;
             }
         };
-        let value: Value = serde_json::from_str(&line.text).unwrap_or_default();
+        let value = json_of(&line.text).unwrap_or_default();
         let first = value.get(0).unwrap_or(&value);
-        let begins = match first["type"].as_str().map(str::to_lowercase).as_deref() {
+        let begins = match first["type"].as_str() {
             Some("header") => {
                 let kind = first["game"].as_str().and_then(Kind::named);
                 Some(kind.with_context(|| format!("it is not {KINDS}"))?)

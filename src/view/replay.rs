@@ -7,6 +7,7 @@ use serde_json::Value;
 use shiai_bots::{Limit, Resources};
 
 use super::shelf::{Kind, Text};
+use crate::input::json_of;
 
 const MAX_STEPS: usize = 20_000;
 
@@ -149,14 +150,7 @@ pub fn check_analyst(kind: Kind, resources: &Resources) -> Result<()> {
 
 /// A line of one of our own formats, whose `header` line gives the version.
 pub fn json_line(entry: &str, newest_version: u32) -> Result<Value> {
-    let mut line: Value = match serde_json::from_str(entry) {
-        Ok(line) => line,
-        Err(error) if error.is_eof() => bail!("the line is cut short"),
-        Err(error) => bail!("it is not JSON, from column {}", error.column()),
-    };
-    if let Some(Value::String(kind)) = line.get_mut("type") {
-        *kind = kind.trim().to_lowercase();
-    }
+    let line = json_of(entry)?;
     let version = line["version"].as_u64().filter(|_| line["type"] == "header").unwrap_or(0);
     ensure!(version <= newest_version.into(), "its format version {version} needs a newer shiai");
     Ok(line)

@@ -6,6 +6,7 @@ mod common;
 mod framing;
 mod games;
 mod go_server;
+mod limits;
 mod load;
 mod proxy;
 mod venues;

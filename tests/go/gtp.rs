@@ -1,5 +1,8 @@
 //! GTP 2 and the commands for rules, time and parameters.
 
+use std::fs::{self, File};
+
+use crate::common::{shiai, stdout_of};
 use crate::engine::{Engine, numbers};
 
 fn plain() -> Engine {
@@ -18,6 +21,28 @@ fn lines_are_framed_as_the_standard_says() {
         assert_eq!(engine.ok(&format!("known_command {command}")), "true");
     }
     engine.quit();
+}
+
+#[test]
+fn a_script_is_read_however_it_was_saved() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("私の 対局です.sgf"), "(;SZ[9]KM[3.5])").unwrap();
+    let script = "loadsgf 私の 対局です.sgf\r\n\r\nget_komi\r\n";
+    let marked = format!("\u{feff}{script}");
+    let saved: [Vec<u8>; 4] = [
+        marked.clone().into_bytes(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        script.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        encoding_rs::SHIFT_JIS.encode(script).0.into_owned(),
+    ];
+    for bytes in saved {
+        let path = folder.path().join("script.gtp");
+        fs::write(&path, bytes).unwrap();
+        let mut engine = shiai();
+        engine.args(["go", "gtp", "--bot", "random"]).current_dir(&folder);
+        let said = stdout_of(engine.stdin(File::open(path).unwrap()).output().unwrap());
+        assert!(!said.contains('?') && said.ends_with("= 3.5\n\n"), "{said}");
+    }
 }
 
 #[test]

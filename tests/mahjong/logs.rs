@@ -33,6 +33,7 @@ fn a_record_checks_however_it_was_saved() {
     assert_eq!(clean["rounds"], log.matches("start_kyoku").count());
     assert_eq!(check(format!("\u{feff}{}", log.replace('\n', "\r\n")).into()), clean);
     assert_eq!(check(gzip(&log)), clean);
+    assert_eq!(check(log.replace("\"dahai", "\" Dahai").into()), clean);
     assert_eq!(check(log.replace("tsumogiri", "unknown").into()), clean);
     assert_eq!(check(log.repeat(2).into())["games"], 2);
 }

@@ -212,7 +212,7 @@ fn a_damaged_record_is_shown_as_far_as_it_goes() {
     let cut = Viewer::of_bytes(&CURLING_V1[..CURLING_V1.find("\"shot\":2").unwrap()]).game();
     assert_eq!(
         (cut.steps.len(), &cut.about["problem"]),
-        (4, &json!("line 6: the line is cut short"))
+        (4, &json!("line 6: the line is cut short; each must be whole JSON"))
     );
     let illegal = Viewer::of_bytes("(;SZ[9];B[aa];W[bb];B[bb];W[cc])").game();
     assert_eq!(illegal.steps.len(), 3);

@@ -15,7 +15,7 @@ use crate::curling::flags::{GameFlags, usual_guard};
 use crate::curling::record::{FORMAT_VERSION, check_settings};
 use crate::curling::shot_file::{check_board, named};
 use crate::failure::usage;
-use crate::input::Lines;
+use crate::input::{Lines, json_of};
 
 const MAX_POSITION_BYTES: usize = 1 << 20;
 const MAX_ENDS: usize = 255;
@@ -68,7 +68,7 @@ pub fn read_record(file: &Path, visit: impl FnMut(&View, Option<Shot>, &Board)) 
 }
 
 fn is_header(line: &str) -> Result<bool> {
-    let header: Value = serde_json::from_str(line).unwrap_or_default();
+    let header = json_of(line).unwrap_or_default();
     let is_ours = header["type"] == "header" && header["game"] == "curling";
     let is_newer = header["version"].as_u64() > Some(FORMAT_VERSION.into());
     ensure!(
@@ -83,7 +83,7 @@ fn each_shot(lines: &mut Lines, mut visit: impl FnMut(&View, Option<Shot>, &Boar
     let mut view = None;
     while let Some(line) = lines.next().transpose()? {
         let mut take = || {
-            let line: Value = serde_json::from_str(&line.text)?;
+            let line = json_of(&line.text)?;
             if LINE_TYPES.iter().any(|known| line["type"] == *known) {
                 follow(&mut view, Event::deserialize(line)?, &mut visit)?;
             }

@@ -4,6 +4,9 @@
 use super::{Heading, MAX_STEPS, Sgf, SgfError, Step};
 use crate::go::{Color, Game, Move, Point, Points, Size};
 
+/// More real games than fit into a file. Millions of empty ones would fill the memory.
+const MAX_GAMES: usize = 500_000;
+
 struct Property<'a> {
     name: String,
     /// With its escapes.
@@ -16,6 +19,10 @@ struct Property<'a> {
 pub(super) fn all_games(text: &str) -> Vec<Result<Sgf, SgfError>> {
     let (mut games, mut rest, mut lines_before) = (Vec::new(), text, 0);
     while let Some(start) = game_start(rest) {
+        if games.len() == MAX_GAMES {
+            let cause = format!("it holds more than the limit of {MAX_GAMES} games");
+            return vec![Err(SgfError::Malformed { line: lines_before + 1, cause })];
+        }
         let (game, after) = rest.split_at(start + tree_length(&rest[start..]));
         games.push(first_game(game).map_err(|error| match error {
             SgfError::Malformed { line, cause } => {
