@@ -91,10 +91,12 @@ pub fn run(args: &Args) -> Result<()> {
             &serde_json::json!({ "rounds": total.rounds, "draws": draws, "players": standings }),
         );
     }
+    let names = specs.map(BotSpec::to_string);
+    let [left, right] = names.each_ref().map(|name| (name.chars().count() + 2).max(24));
     let row = |name: &str, [first, second]: [String; 2]| {
-        print(format_args!("{name:36}{first:>24}{second:>24}"))
+        print(format_args!("{name:36}{first:>left$}{second:>right$}"))
     };
-    row(&format!("{} rounds, {draws} drawn", total.rounds), specs.map(BotSpec::to_string))?;
+    row(&format!("{} rounds, {draws} drawn", total.rounds), names)?;
     let share = |it: Standing| super::percent(it.win_rate, it.win_rate_interval);
     row("rounds won, with a 95% interval", standings.map(share))?;
     ROWS.iter().enumerate().try_for_each(|(index, (_, name))| {
