@@ -58,6 +58,14 @@ fn the_papers_q_learning_gives_the_papers_result() {
 }
 
 #[test]
+fn long_names_stay_apart_in_the_table_of_endings() {
+    let bot = "best:adapt=false,steps=0";
+    let table = stdout_of(run(&format!("endings {bot} {bot} --games 2 --points 3")));
+    let head: Vec<_> = table.lines().next().unwrap().split_whitespace().collect();
+    assert!(head.ends_with(&[bot, bot]), "{table}");
+}
+
+#[test]
 fn a_trained_reply_loads_and_a_damaged_one_does_not() {
     let folder = tempfile::tempdir().unwrap();
     let run = |words: &str| engarde(words).current_dir(&folder).output().unwrap();
