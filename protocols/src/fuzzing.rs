@@ -40,7 +40,7 @@ mod tests {
     #[test]
     fn seeds_are_followed_and_what_fuzzing_has_found_does_no_harm() {
         for (name, target) in TARGETS {
-            let folder = format!("{}/../fuzz/inputs/{name}", env!("CARGO_MANIFEST_DIR"));
+            let folder = format!("{}/../.ci/fuzz/inputs/{name}", env!("CARGO_MANIFEST_DIR"));
             let mut seeds = 0;
             for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
                 let taken = target(&fs::read(&path).unwrap());
