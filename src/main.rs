@@ -126,4 +126,22 @@ mod tests {
     fn every_help_has_examples_that_parse() {
         check_examples(&Cli::command());
     }
+
+    /// `cargo install --git` refuses a choice of programs, but looks in no hidden folder.
+    #[test]
+    fn the_repository_shows_one_program() {
+        let mut cargo = std::process::Command::new(env!("CARGO"));
+        let listed = cargo.args(["metadata", "--no-deps", "--format-version=1"]).output().unwrap();
+        let metadata: serde_json::Value = serde_json::from_slice(&listed.stdout).unwrap();
+        let hidden = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(".ci");
+        let programs: Vec<_> = (metadata["packages"].as_array().unwrap().iter())
+            .flat_map(|package| package["targets"].as_array().unwrap())
+            .filter(|target| target["kind"][0] == "bin")
+            .filter(|it| {
+                !std::path::Path::new(it["src_path"].as_str().unwrap()).starts_with(&hidden)
+            })
+            .map(|target| &target["name"])
+            .collect();
+        assert_eq!(programs, ["shiai"]);
+    }
 }
