@@ -15,6 +15,16 @@ const MAX_LINE_BYTES: usize = 1 << 20;
 /// After decompression.
 const MAX_FILE_BYTES: usize = 1 << 30;
 
+/// `-` is standard input.
+pub fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+}
+
+/// What messages call the file.
+pub fn name_of(path: &Path) -> String {
+    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+}
+
 pub struct Line {
     /// From 1.
     pub number: usize,
@@ -32,18 +42,16 @@ pub struct Lines {
 }
 
 impl Lines {
-    /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
-            return Self::new("standard input".into(), io::stdin());
-        }
-        let name = path.display().to_string();
-        let file = File::open(path).with_context(|| format!("cannot read {name}"))?;
-        Self::new(name, file)
+        let name = name_of(path);
+        let source = open(path).with_context(|| format!("cannot read {name}"))?;
+        Self::new(name, source)
     }
 
     pub fn new(name: String, source: impl Read + 'static) -> Result<Self> {
-        let source = decoded(source).with_context(|| format!("cannot read {name}"))?;
+        let source = unzipped(source)
+            .and_then(without_utf16)
+            .with_context(|| format!("cannot read {name}"))?;
         Ok(Self { name, source: Some(source), number: 0, bytes_read: 0, after_cr: false })
     }
 
@@ -138,13 +146,13 @@ fn tidy_types(value: &mut Value) {
     }
 }
 
-/// Undoes gzip and UTF-16; other encodings pass through.
-fn decoded(source: impl Read + 'static) -> io::Result<Box<dyn BufRead>> {
+/// Undoes gzip; anything else passes through.
+pub fn unzipped(source: impl Read + 'static) -> io::Result<Box<dyn Read>> {
     let mut raw = BufReader::new(source);
-    match raw.fill_buf()? {
-        [0x1f, 0x8b, ..] => without_utf16(MultiGzDecoder::new(raw)),
-        _ => without_utf16(raw),
-    }
+    Ok(match raw.fill_buf()? {
+        [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(raw)),
+        _ => Box::new(raw),
+    })
 }
 
 /// Waits for the first bytes, which tell whether to turn UTF-16 into UTF-8.

@@ -16,6 +16,7 @@ mod outside;
 mod probe;
 mod record;
 mod rescue;
+mod runtime;
 mod secret;
 mod shard;
 mod view;

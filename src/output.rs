@@ -33,6 +33,11 @@ pub fn print_json(value: &impl Serialize) -> Result<()> {
     print(serde_json::to_string(value)?)
 }
 
+/// Four decimals keep JSON short.
+pub fn rounded(number: f32) -> f64 {
+    (f64::from(number) * 1e4).round() / 1e4
+}
+
 /// The file appears whole or not at all. Its folder is created if need be.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
     replace_with(path, |file| file.write_all(bytes).with_context(|| cannot_write(path)))

@@ -5,8 +5,9 @@ use std::fs::{self, File};
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use crate::output::write_whole;
 use crate::view::Feed;
@@ -27,6 +28,23 @@ impl Record {
         let file = folder.map(|folder| RecordFile::create(folder, game, label, extension));
         let (file, feed) = (file.transpose()?, Feed::open(game, label));
         Ok((file.is_some() || feed.is_some()).then_some(Self { file, feed }))
+    }
+
+    /// The same for one of our own formats, which is JSON lines after a header.
+    pub fn with_header(
+        folder: Option<&Path>,
+        game: &str,
+        label: Option<u64>,
+        version: u32,
+    ) -> Result<Option<Self>> {
+        let mut record = Self::open(folder, game, label, "jsonl")?;
+        if let Some(record) = &mut record {
+            let time = jiff::Timestamp::now().to_string();
+            record.append(
+                &json!({ "type": "header", "game": game, "version": version, "time": time }),
+            );
+        }
+        Ok(record)
     }
 
     /// Keeps the rest of the record from the viewer.
@@ -53,6 +71,13 @@ impl Record {
         self.file.iter_mut().for_each(|file| file.rewrite(text));
         self.feed.iter_mut().for_each(|feed| feed.rewrite(text));
     }
+}
+
+/// Refuses the header of a later release's format; any other line passes.
+pub fn check_version(line: &Value, newest: u32) -> Result<()> {
+    let version = line["version"].as_u64().filter(|_| line["type"] == "header").unwrap_or(0);
+    ensure!(version <= newest.into(), "the record's format version {version} needs a newer shiai");
+    Ok(())
 }
 
 struct RecordFile {

@@ -5,8 +5,8 @@ mod bench;
 mod create;
 mod flags;
 mod local;
+mod matches;
 mod play;
-mod rate;
 pub mod record;
 mod result;
 mod screen;
@@ -25,7 +25,7 @@ pub enum Command {
     /// Create a match on a DC4 server and print its URL
     Create(create::Args),
     /// Rate bots against each other
-    Match(rate::Args),
+    Match(matches::Args),
     /// Show the best shots of a position or a recorded shot, with a heat map
     Analyze(analyze::Args),
     /// Simulate shots: one JSON line in, one out
@@ -41,7 +41,7 @@ pub fn run(command: Command) -> anyhow::Result<()> {
         Command::Play(args) => play::run(&args),
         Command::Serve(args) => serve::run(&args),
         Command::Create(args) => create::run(&args),
-        Command::Match(args) => rate::run(&args),
+        Command::Match(args) => matches::run(&args),
         Command::Analyze(args) => analyze::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Selfplay(args) => selfplay::run(&args),

@@ -28,7 +28,6 @@ const URL_FORMS: [&str; 5] = [
     "dcp://HOST:PORT",
     "stdio",
 ];
-const DCP_PORT: u16 = 9876;
 const LOCAL_ENDS: u8 = 2;
 const LOCAL_THINK: Duration = Duration::from_millis(400);
 
@@ -160,7 +159,7 @@ fn venue(url: &Url, args: &Args) -> Result<Venue> {
     match url.scheme() {
         "dc3" => Ok(Venue::Dc3 { address: endpoint(url, None)? }),
         "dcp" => {
-            let address = endpoint(url, Some(DCP_PORT))?;
+            let address = endpoint(url, Some(dcp::DEFAULT_PORT))?;
             Ok(Venue::Dcp {
                 address: Some(address),
                 client: Box::new(args.login.dcp_client(&args.name)?),

@@ -3,22 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use serde_json::json;
+use serde::Deserialize;
+use serde_json::Value;
 use shiai_games::curling::Settings;
 use shiai_protocols::curling::{Event, Observer};
 
 use crate::record::Record;
 
 pub const FORMAT_VERSION: u32 = 1;
+const EVENT_TYPES: [&str; 6] = ["start", "settings", "setup", "shot", "end", "result"];
 
 /// Does nothing if nobody wants a record.
 pub fn recorder(folder: Option<&Path>, game_number: Option<u64>) -> Result<Observer> {
-    let record = Record::open(folder, "curling", game_number, "jsonl")?;
+    let record = Record::with_header(folder, "curling", game_number, FORMAT_VERSION)?;
     let Some(mut record) = record else { return Ok(Box::new(|_| {})) };
-    let time = jiff::Timestamp::now().to_string();
-    record.append(
-        &json!({ "type": "header", "game": "curling", "version": FORMAT_VERSION, "time": time }),
-    );
     Ok(Box::new(move |event| record.append(event)))
 }
 
@@ -35,6 +33,12 @@ pub fn recorder_of_games(folder: Option<PathBuf>) -> Result<Observer> {
         }
         record(event);
     }))
+}
+
+/// `None` for the header, and for a line of a type that a later release may add.
+pub fn event_in(line: &Value) -> Result<Option<Event>> {
+    let is_event = EVENT_TYPES.iter().any(|known| line["type"] == *known);
+    Ok(is_event.then(|| Event::deserialize(line)).transpose()?)
 }
 
 /// Figures outside these bounds would keep the simulator busy for ever.

@@ -25,7 +25,6 @@ use crate::secret;
 
 const DC4_PORT: u16 = 5000;
 const DC3_PORT: u16 = 10_000;
-const DCP_PORT: u16 = 9876;
 /// Lets the last game's clients read its result before the server goes.
 const CLOSING_TIME: Duration = Duration::from_secs(1);
 
@@ -140,7 +139,7 @@ fn start_dc3(args: &Args, first_place: u16, observers: Observers) -> Result<[Str
 /// Returns the URL. Of each two clients, the first to log in throws first.
 fn start_dcp(args: &Args, observers: Observers) -> Result<String> {
     let settings = args.game.settings(Edition::Dc1, GameFlags::USUAL_ENDS)?;
-    let mut host = dcp::Host::new(args.listen.bind(0, DCP_PORT)?);
+    let mut host = dcp::Host::new(args.listen.bind(0, dcp::DEFAULT_PORT)?);
     let (url, seed, control) =
         (format!("dcp://{}", host.address()?), args.run.seed, args.game.control());
     tokio::spawn(async move {

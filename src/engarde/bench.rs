@@ -8,7 +8,7 @@ use shiai_bots::BotSpec;
 use shiai_bots::engarde::Player;
 use shiai_protocols::engarde::Event;
 
-use super::duel::play_directly;
+use super::matches::play_directly;
 use crate::flags::BotFlags;
 use crate::output::{print, print_json};
 

@@ -8,7 +8,7 @@ use shiai_games::engarde::Ending;
 use shiai_games::seed;
 use shiai_protocols::engarde::{Event, Play};
 
-use super::duel::play_directly;
+use super::matches::play_directly;
 use crate::arena::play_games;
 use crate::arena::stats::proportion_interval;
 use crate::flags::{BotFlags, MatchFlags};

@@ -12,7 +12,7 @@ use shiai_games::engarde::Game;
 use shiai_protocols::engarde::{Event, Finish, Table};
 use tokio::net::TcpListener;
 
-use super::log::Log;
+use super::record::Recorder;
 use super::seat::Seat;
 use super::seat_seed;
 use super::terminal::Detail;
@@ -20,13 +20,13 @@ use crate::outside;
 
 const START_TIMEOUT: Duration = Duration::from_secs(30);
 
-pub enum Entrant {
+pub enum Contestant {
     Bot(Player),
     Program(String),
     Person,
 }
 
-impl Entrant {
+impl Contestant {
     pub fn new(spec: &BotSpec, resources: &Resources) -> Result<Self> {
         Ok(match spec.command() {
             Some(command) => outside::words(command).map(|_| Self::Program(command.into()))?,
@@ -36,7 +36,7 @@ impl Entrant {
 }
 
 pub struct Hosted<'a> {
-    pub entrants: [&'a Entrant; 2],
+    pub contestants: [&'a Contestant; 2],
     pub seed: u64,
     pub points: u32,
     pub clock: Option<Duration>,
@@ -44,18 +44,18 @@ pub struct Hosted<'a> {
 
 impl Hosted<'_> {
     pub fn play(&self, watch: impl FnMut(Event)) -> Result<Finish> {
-        let runtime = super::runtime()?;
+        let runtime = crate::runtime::on_this_thread()?;
         thread::scope(|scope| {
             let mut threads: Vec<ScopedJoinHandle<_>> = Vec::new();
             let finish = runtime.block_on(async {
                 let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await?;
                 let (address, mut programs) = (listener.local_addr()?, Vec::new());
                 let mut table = Table::new(Game::new(self.seed, self.points), self.clock);
-                for (seat, entrant) in self.entrants.into_iter().enumerate() {
-                    let (bot, detail) = match entrant {
-                        Entrant::Bot(player) => (Some(player.seat(seat_seed(self.seed, seat))), Detail::Nothing),
-                        Entrant::Person => (None, Detail::Plays),
-                        Entrant::Program(command) => {
+                for (seat, contestant) in self.contestants.into_iter().enumerate() {
+                    let (bot, detail) = match contestant {
+                        Contestant::Bot(player) => (Some(player.seat(seat_seed(self.seed, seat))), Detail::Nothing),
+                        Contestant::Person => (None, Detail::Plays),
+                        Contestant::Program(command) => {
                             let mut program = outside::connect_to(command, address)?;
                             let cause = tokio::select! {
                                 seated = table.fill(&listener, seat + 1) => seated.map(|()| None)?,
@@ -67,9 +67,9 @@ impl Hosted<'_> {
                             return Ok(table.call_off(seat, &cause).await);
                         }
                     };
-                    let log = if bot.is_some() { Log::default() } else { Log::create(None, None)? };
+                    let recorder = if bot.is_some() { Recorder::default() } else { Recorder::create(None, None)? };
                     let client = Seat { name: "shiai".into(), bot, detail, patience: Duration::MAX };
-                    threads.push(scope.spawn(move || client.play(&address.to_string(), log)));
+                    threads.push(scope.spawn(move || client.play(&address.to_string(), recorder)));
                     let seated = tokio::time::timeout(START_TIMEOUT, table.fill(&listener, seat + 1)).await;
                     if seated.is_err() {
                         return Ok(table.call_off(0, "left").await);

@@ -2,11 +2,11 @@
 
 mod audit;
 mod bench;
-mod duel;
 mod endings;
 mod hosted;
-pub mod log;
+mod matches;
 mod play;
+pub mod record;
 mod seat;
 mod selfplay;
 mod serve;
@@ -25,7 +25,7 @@ pub enum Command {
     /// Referee games between anyone's bots
     Serve(serve::Args),
     /// Rate bots against each other
-    Match(duel::Args),
+    Match(matches::Args),
     /// Count how the rounds between two bots end
     Endings(endings::Args),
     /// Measure how many rounds a best reply wins against a bot
@@ -42,7 +42,7 @@ pub fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Play(args) => play::run(&args),
         Command::Serve(args) => serve::run(&args),
-        Command::Match(args) => duel::run(&args),
+        Command::Match(args) => matches::run(&args),
         Command::Endings(args) => endings::run(&args),
         Command::Audit(args) => audit::run(&args),
         Command::Train(args) => train::run(&args),
@@ -53,10 +53,6 @@ pub fn run(command: Command) -> anyhow::Result<()> {
 
 fn points_parser() -> RangedI64ValueParser<u32> {
     clap::value_parser!(u32).range(1..=100_000_000)
-}
-
-fn runtime() -> std::io::Result<tokio::runtime::Runtime> {
-    tokio::runtime::Builder::new_current_thread().enable_all().build()
 }
 
 /// The seed of a seat's bot. Those of the deals count up from 0.

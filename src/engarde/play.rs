@@ -8,8 +8,8 @@ use shiai_bots::engarde::Player;
 use shiai_bots::{BotSpec, Resources};
 use shiai_protocols::engarde::{DEFAULT_PORT, Finish};
 
-use super::hosted::{Entrant, Hosted};
-use super::log::{Log, finish_line};
+use super::hosted::{Contestant, Hosted};
+use super::record::{Recorder, finish_line};
 use super::seat::Seat;
 use super::terminal::{self, Detail};
 use crate::address::{endpoint, parse_url};
@@ -77,42 +77,42 @@ fn on_server(args: &Args, address: &str) -> Result<(usize, Finish)> {
     };
     let bot = player.map(|player| player.seat(args.run.seed));
     // Before connecting: a server plays one game, which a folder that cannot be written would spoil.
-    let log = Log::create(args.run.record.as_deref(), None)?;
-    Seat { name: args.name.clone(), bot, detail, patience: args.timeout }.play(address, log)
+    let recorder = Recorder::create(args.run.record.as_deref(), None)?;
+    Seat { name: args.name.clone(), bot, detail, patience: args.timeout }.play(address, recorder)
 }
 
 fn on_own_referee(args: &Args) -> Result<Finish> {
     let usual = if args.human { args.bot.clone() } else { "basic".parse()? };
     let (opponent, resources) = (args.opponent.as_ref().unwrap_or(&usual), args.bots.resources(1));
     let (name, ours) = match args.human {
-        true => ("human".into(), Entrant::Person),
-        false => (args.bot.to_string(), Entrant::new(&args.bot, &resources)?),
+        true => ("human".into(), Contestant::Person),
+        false => (args.bot.to_string(), Contestant::new(&args.bot, &resources)?),
     };
     // `--model` is for `--bot`; another opponent can name its own.
     let model = resources.model.clone().filter(|_| args.human);
-    let theirs = Entrant::new(opponent, &Resources { model, ..resources })?;
-    let (mut names, mut entrants) = ([name, opponent.to_string()], [&ours, &theirs]);
+    let theirs = Contestant::new(opponent, &Resources { model, ..resources })?;
+    let (mut names, mut contestants) = ([name, opponent.to_string()], [&ours, &theirs]);
     names.swap(0, args.seat.into());
-    entrants.swap(0, args.seat.into());
+    contestants.swap(0, args.seat.into());
     if !args.run.json {
         print(format_args!(
             "Seat 0 is {} and seat 1 is {}, for {} points",
             names[0], names[1], args.points
         ))?;
     }
-    let mut log = Log::create(args.run.record.as_deref(), None)?;
+    let mut recorder = Recorder::create(args.run.record.as_deref(), None)?;
     if args.human {
         // The person's own client feeds the viewer, without the other hand.
-        log.stop_feeding();
+        recorder.stop_feeding();
     }
-    log.start(names.each_ref().map(|name| Some(&**name)), Some(args.run.seed));
+    recorder.start(names.each_ref().map(|name| Some(&**name)), Some(args.run.seed));
     // A person is shown the game by their own client, which cannot see the other hand.
     let detail = if args.human || args.run.json { Detail::Nothing } else { Detail::Plays };
-    let game = Hosted { entrants, seed: args.run.seed, points: args.points, clock: None };
+    let game = Hosted { contestants, seed: args.run.seed, points: args.points, clock: None };
     let finish = game.play(|event| {
-        log.event(&event);
+        recorder.event(&event);
         // The summary reports an output that has failed.
         let _ = terminal::show(&event, detail);
     });
-    log.close(finish)
+    recorder.close(finish)
 }

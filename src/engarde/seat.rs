@@ -7,7 +7,7 @@ use shiai_bots::engarde::{Bot, Decision};
 use shiai_games::engarde::{Action, SLOTS, View};
 use shiai_protocols::engarde::{Client, Connection, Event, Finish, Step};
 
-use super::log::Log;
+use super::record::Recorder;
 use super::terminal::{self, Detail};
 use crate::rescue::survive;
 
@@ -23,12 +23,12 @@ pub struct Seat {
 }
 
 impl Seat {
-    /// Returns the seat that the server gave, and the result. `log` is whole either way.
-    pub fn play(mut self, address: &str, mut log: Log) -> Result<(usize, Finish)> {
-        let runtime = super::runtime()?;
+    /// Returns the seat that the server gave, and the result. The record is whole either way.
+    pub fn play(mut self, address: &str, mut recorder: Recorder) -> Result<(usize, Finish)> {
+        let runtime = crate::runtime::on_this_thread()?;
         let mut connection = match runtime.block_on(Connection::open(address)) {
             Ok(connection) => connection,
-            Err(error) => return log.close(Err(error.into())).map(|finish| (0, finish)),
+            Err(error) => return recorder.close(Err(error.into())).map(|finish| (0, finish)),
         };
         let mut client = Client::new(&self.name);
         let (mut seat, mut patience) = (None, GREETING_TIMEOUT);
@@ -46,7 +46,7 @@ impl Seat {
                     Step::Send(line) => lines.push(line),
                     Step::Seated(given) => {
                         (seat, patience) = (Some(given), Duration::MAX);
-                        log.start([0, 1].map(|it| (it == given).then_some(&*self.name)), None);
+                        recorder.start([0, 1].map(|it| (it == given).then_some(&*self.name)), None);
                         if self.detail > Detail::Nothing {
                             tracing::info!("playing seat {given} on {address}");
                         }
@@ -57,7 +57,7 @@ impl Seat {
                         lines = client.answer(action, ratings);
                     }
                     Step::Event(event) => {
-                        log.event(&event);
+                        recorder.event(&event);
                         terminal::show(&event, self.detail)?;
                         if let (Some(bot), Event::RoundEnd { winner, .. }) = (&mut self.bot, event)
                         {
@@ -78,7 +78,7 @@ impl Seat {
         let result: Result<_> = follow();
         let [first, second] = client.scores();
         let result = result.with_context(|| format!("the game stopped at {first}-{second}"));
-        Ok((seat.unwrap_or(0), log.close(result)?))
+        Ok((seat.unwrap_or(0), recorder.close(result)?))
     }
 
     fn decide(&mut self, seat: usize, view: &View, refused: &[Action]) -> Result<Decision> {

@@ -9,7 +9,7 @@ use shiai_games::seed;
 use shiai_protocols::engarde::{DEFAULT_PORT, Finish, Table, turn_away};
 use tokio::task::JoinSet;
 
-use super::log::{Log, finish_line};
+use super::record::{Recorder, finish_line};
 use super::terminal;
 use crate::address::Listen;
 use crate::flags::RunFlags;
@@ -39,7 +39,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     args.run.prepare_record_folder()?;
-    super::runtime()?.block_on(serve(args))
+    crate::runtime::on_this_thread()?.block_on(serve(args))
 }
 
 async fn serve(args: &Args) -> Result<()> {
@@ -62,8 +62,8 @@ async fn serve(args: &Args) -> Result<()> {
         tokio::select! {
             filled = table.fill(&listener, 2), if begun < args.games => {
                 filled.context("cannot accept a client")?;
-                let log = Log::create(args.run.record.as_deref(), (args.games > 1).then_some(begun))?;
-                games.spawn(referee(std::mem::replace(&mut table, table_for(begun + 1)), seed_of(begun), log));
+                let recorder = Recorder::create(args.run.record.as_deref(), (args.games > 1).then_some(begun))?;
+                games.spawn(referee(std::mem::replace(&mut table, table_for(begun + 1)), seed_of(begun), recorder));
                 begun += 1;
             }
             Ok((stream, _)) = listener.accept(), if begun == args.games => drop(tokio::spawn(turn_away(stream))),
@@ -80,12 +80,12 @@ async fn serve(args: &Args) -> Result<()> {
     }
 }
 
-async fn referee(table: Table, seed: u64, mut log: Log) -> ([String; 2], Finish) {
+async fn referee(table: Table, seed: u64, mut recorder: Recorder) -> ([String; 2], Finish) {
     let names = table.names();
     tracing::info!("{:?} plays {:?}", names[0], names[1]);
-    log.start(names.each_ref().map(|name| Some(&**name)), Some(seed));
-    let finish = table.play(|event| log.event(&event)).await;
-    log.finish(&finish);
+    recorder.start(names.each_ref().map(|name| Some(&**name)), Some(seed));
+    let finish = table.play(|event| recorder.event(&event)).await;
+    recorder.finish(&finish);
     (names, finish)
 }
 

@@ -10,7 +10,7 @@ use shiai_games::go::{Game, Move, Rules, Size};
 use shiai_protocols::go::referee::Seat;
 
 use super::flags::SearchFlags;
-use super::seat::Player;
+use super::seat::Contestant;
 use crate::flags::cores;
 use crate::output::{print, print_json};
 
@@ -88,7 +88,7 @@ fn time_playouts(args: &Args, count: u32) -> Vec<Rate> {
 }
 
 fn time_searches(args: &Args) -> Result<Vec<Rate>> {
-    let start = |spec| Player::new(spec, &args.search, cores(), args.size[0])?.seat(0);
+    let start = |spec| Contestant::new(spec, &args.search, cores(), args.size[0])?.seat(0);
     let mut seats = args.bots.iter().map(start).collect::<Result<Vec<_>>>()?;
     let visits = args.search.visits.map_or(400, |visits| visits.get());
     let mut rows = Vec::new();

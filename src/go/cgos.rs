@@ -45,7 +45,7 @@ impl<'a> Visit<'a> {
 
     pub fn play(mut self, address: &str, games: u64) -> Result<()> {
         self.flags.prepare_record_folder()?;
-        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let runtime = crate::runtime::on_this_thread()?;
         loop {
             let link =
                 runtime.block_on(lines::connect(address, MAX_LINE_BYTES)).map_err(Into::into);

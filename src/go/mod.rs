@@ -2,10 +2,10 @@
 
 mod bench;
 mod cgos;
-mod duel;
 mod flags;
 mod gtp;
 mod host;
+mod matches;
 mod play;
 mod plot;
 mod rate;
@@ -22,7 +22,7 @@ pub enum Command {
     /// Play on a server, or with no URL watch two engines play
     Play(Box<play::Args>),
     /// Rate bots and outside GTP programs against each other
-    Match(Box<duel::Args>),
+    Match(Box<matches::Args>),
     /// Estimate the players' ranks from SGF records
     Rate(rate::Args),
     /// Write one seeded shard of training data
@@ -42,7 +42,7 @@ pub fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Gtp(args) => gtp::run(&args),
         Command::Play(args) => play::run(&args),
-        Command::Match(args) => duel::run(&args),
+        Command::Match(args) => matches::run(&args),
         Command::Selfplay(args) => selfplay::run(&args),
         Command::Rate(args) => rate::run(&args),
         Command::Train(command) => train::run(&command),

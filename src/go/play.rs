@@ -13,9 +13,9 @@ use shiai_games::go::sgf::Heading;
 use shiai_protocols::go::cgos::Client;
 
 use super::cgos::Visit;
-use super::duel::Table;
 use super::flags::{EngineFlags, GameFlags, SearchFlags};
 use super::gtp::Session;
+use super::matches::Table;
 use crate::address::{endpoint, parse_url, refuse_login};
 use crate::arena::duel::Fixture;
 use crate::failure::usage;

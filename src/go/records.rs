@@ -1,13 +1,14 @@
 //! Reads users' SGF files: single games or collections, gzipped or not, and folders of them.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read};
+use std::fs;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
-use flate2::bufread::MultiGzDecoder;
 use shiai_games::go::sgf::{MAX_FILE_BYTES, Sgf};
 use shiai_games::go::{Game, Rules};
+
+use crate::input;
 
 /// Stands in where a record states none.
 const KOMI: f32 = 6.5;
@@ -30,8 +31,8 @@ impl Entry {
 }
 
 fn place(file: &Path, number: Option<usize>) -> String {
-    let file = file.display();
-    number.map_or(file.to_string(), |number| format!("{file}, game {number}"))
+    let file = input::name_of(file);
+    number.map_or(file.clone(), |number| format!("{file}, game {number}"))
 }
 
 /// The files named, and the SGF files in and below the folders named, in a fixed order.
@@ -96,14 +97,7 @@ pub fn or_warn<T>(result: Result<T>) -> Option<T> {
 
 /// Up to one byte past the limit, which the parser then refuses.
 fn bytes(file: &Path) -> io::Result<Vec<u8>> {
-    let is_piped = file == Path::new("-");
-    let source: Box<dyn Read> =
-        if is_piped { Box::new(io::stdin()) } else { Box::new(File::open(file)?) };
-    let (mut source, mut bytes) = (BufReader::new(source), Vec::new());
-    let plain: Box<dyn Read> = match source.fill_buf()? {
-        [0x1f, 0x8b, ..] => Box::new(MultiGzDecoder::new(source)),
-        _ => Box::new(source),
-    };
+    let (plain, mut bytes) = (input::unzipped(input::open(file)?)?, Vec::new());
     plain.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
 }

@@ -19,12 +19,12 @@ use crate::outside;
 
 const QUIT_PATIENCE: Duration = Duration::from_secs(1);
 
-pub enum Player {
-    Ours(Entrant),
-    Outside(Vec<String>),
+pub enum Contestant {
+    Bot(Entrant),
+    Program(Vec<String>),
 }
 
-impl Player {
+impl Contestant {
     pub fn new(
         spec: &BotSpec,
         flags: &SearchFlags,
@@ -32,21 +32,26 @@ impl Player {
         size: Size,
     ) -> Result<Self> {
         Ok(match spec.command() {
-            Some(command) => Self::Outside(outside::words(command)?),
-            None => Self::Ours(flags.entrant(spec, default_threads, size)?),
+            Some(command) => Self::Program(outside::words(command)?),
+            None => Self::Bot(flags.entrant(spec, default_threads, size)?),
         })
+    }
+
+    /// `None` for an outside program.
+    pub fn threads(&self) -> Option<usize> {
+        if let Self::Bot(entrant) = self { Some(entrant.threads()) } else { None }
     }
 
     pub fn seat(&self, seed: u64) -> Result<Box<dyn Seat>> {
         Ok(match self {
-            Self::Ours(entrant) => {
+            Self::Bot(entrant) => {
                 let game = Game::new(Size::FULL, Rules::default(), Game::DEFAULT_KOMI);
                 Box::new(Inside {
                     engine: EngineFlags::default().engine(game),
                     bot: entrant.bot(seed)?,
                 })
             }
-            Self::Outside(words) => Box::new(
+            Self::Program(words) => Box::new(
                 Outside::start(words, seed)
                     .with_context(|| format!("cannot start {}", words[0]))?,
             ),

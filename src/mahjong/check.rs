@@ -7,6 +7,7 @@ use serde_json::json;
 use shiai_games::mahjong::{Checker, Event, Length, Violation};
 
 use super::log;
+use crate::input;
 use crate::output::{print, print_json};
 
 #[derive(clap::Args)]
@@ -28,7 +29,7 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn check(path: &Path, args: &Args) -> Result<()> {
-    let name = log::name_of(path);
+    let name = input::name_of(path);
     let (mut checker, mut games, mut last_line, mut whole) =
         (Checker::new(args.length), 0, 0, false);
     let reading = log::read(path, |line, event| {

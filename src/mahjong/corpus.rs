@@ -6,6 +6,7 @@ use anyhow::{Result, anyhow, bail};
 use shiai_games::mahjong::{Checker, Event, Length, Observer, Scores, Violation};
 
 use super::log;
+use crate::input;
 
 /// A shard is made in memory, and a game's lessons take up to 2 MB.
 const MAX_GAMES: usize = 2000;
@@ -36,7 +37,7 @@ pub fn read(paths: &[PathBuf], length: Option<Length>) -> Result<Vec<Logged>> {
 }
 
 fn read_into(games: &mut Vec<Logged>, path: &Path, length: Option<Length>) -> Result<()> {
-    let (name, mut checker, mut events) = (log::name_of(path), Checker::new(None), Vec::new());
+    let (name, mut checker, mut events) = (input::name_of(path), Checker::new(None), Vec::new());
     let placed = |violation: Violation| anyhow!("{name}, line {}: {violation}", violation.line);
     let is_dealt = |events: &[Event]| events.iter().any(|event| matches!(event, Event::Deal(_)));
     let leave_out = |events: &mut Vec<Event>| {

@@ -7,7 +7,7 @@ use serde_json::Value;
 use shiai_games::mahjong::{Event, Phase, Table};
 use shiai_protocols::mahjong::{Dialect, event_json, read_event};
 
-use crate::input::{Lines, json_of};
+use crate::input::{Lines, json_of, name_of};
 use crate::record::Record;
 
 /// Stands in `start_game` as `shiai_format`.
@@ -28,11 +28,6 @@ impl LogWriter {
         }
         self.0.append(&entry);
     }
-}
-
-/// What messages call the file.
-pub fn name_of(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
 }
 
 /// Hands each event to `take` with its line number, as far as the file can be read. Lines of other

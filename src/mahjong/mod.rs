@@ -4,9 +4,9 @@ mod bench;
 mod check;
 mod corpus;
 pub mod log;
+mod matches;
 mod narrate;
 mod play;
-mod rate;
 mod referee;
 mod review;
 mod score;
@@ -26,7 +26,7 @@ pub enum Command {
     /// Referee games for anyone's bots, over mjsonp and WebSocket
     Serve(serve::Args),
     /// Rate bots against each other on duplicate deals
-    Match(rate::Args),
+    Match(matches::Args),
     /// Replay full Mjai logs, and stop at the first illegal action or wrong score
     Check(check::Args),
     /// Compare a seat's decisions in a log with the bot's
@@ -45,7 +45,7 @@ pub fn run(command: Command) -> anyhow::Result<()> {
     match command {
         Command::Play(args) => play::run(&args),
         Command::Serve(args) => serve::run(&args),
-        Command::Match(args) => rate::run(&args),
+        Command::Match(args) => matches::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Review(args) => review::run(&args),
         Command::Score(args) => score::run(&args),

@@ -73,7 +73,9 @@ pub fn run(args: &Args) -> Result<()> {
     args.run.prepare_record_folder()?;
     match args.url.as_deref() {
         None => play_at_home(args, &bot),
-        Some("stdio") => play_on_stdio(args, bot.explaining()),
+        Some(word) if word.trim().eq_ignore_ascii_case("stdio") => {
+            play_on_stdio(args, bot.explaining())
+        }
         Some(url) => play_on_network(args, &bot, url, shutdown::on_ctrl_c()?),
     }
 }

@@ -13,6 +13,7 @@ use shiai_protocols::mahjong::action_json;
 
 use super::log;
 use crate::flags::BotFlags;
+use crate::input;
 use crate::output::{print, print_json};
 
 #[derive(clap::Args)]
@@ -70,7 +71,7 @@ impl Review<'_> {
             (Event::Deal(deal), Some(seat)) if deal.hands[seat].is_none() => {
                 bail!(
                     "{}, line {line}: seat {seat}'s tiles are hidden",
-                    log::name_of(&self.args.log)
+                    input::name_of(&self.args.log)
                 );
             }
             _ => {}
@@ -88,7 +89,7 @@ impl Review<'_> {
         if !actions.iter().any(|action| action.is_like(&played)) {
             bail!(
                 "{}, line {line}: seat {} may not {played} here",
-                log::name_of(&self.args.log),
+                input::name_of(&self.args.log),
                 view.seat
             );
         }

@@ -15,7 +15,7 @@ pub fn join<T>(thread: ScopedJoinHandle<T>) -> T {
 }
 
 pub fn on_ctrl_c() -> Result<Stop> {
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let runtime = crate::runtime::on_this_thread()?;
     // Made here, so that no Ctrl-C is missed while the thread starts.
     #[cfg(unix)]
     let listen = || tokio::signal::unix::signal(tokio::signal::unix::SignalKind::interrupt());

@@ -10,9 +10,10 @@ use thread_priority::ThreadPriority;
 
 use super::POLL;
 use super::follow::{Outbox, Wishes};
-use super::replay::{Analyst, Replay, rounded};
+use super::replay::{Analyst, Replay};
 use super::server::Site;
 use super::shelf::lock;
+use crate::output::rounded;
 
 /// The longest that work on the graph keeps a wish waiting.
 const GRAPH_TURN: Duration = Duration::from_millis(100);

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
-use serde::Deserialize;
+use anyhow::{Context, Result};
 use serde_json::{Value, json};
 use shiai_bots::curling::best::{self, Analysis, HeatMap, RatedShot, Weight};
 use shiai_bots::{Limit, Resources};
@@ -14,13 +13,12 @@ use shiai_games::curling::{
 };
 use shiai_protocols::curling::Event;
 
-use super::replay::{self, Replay, Story, both_chances, json_line, rounded};
+use super::replay::{self, Replay, Story, both_chances, json_line};
 use crate::curling::analyze::source::follow;
-use crate::curling::record::FORMAT_VERSION;
+use crate::curling::record::{FORMAT_VERSION, event_in};
+use crate::output::rounded;
 
 const TEAMS: [&str; 2] = ["Team 0", "Team 1"];
-const LINE_TYPES: [&str; 6] = ["start", "settings", "setup", "shot", "end", "result"];
-const MAX_ENDS: usize = 256;
 const THINK: Duration = Duration::from_millis(200);
 const CANDIDATES: usize = 4;
 
@@ -44,11 +42,10 @@ impl Replay for Reader {
 
     fn read(&mut self, entry: &str, story: &mut Story<Step>) -> Result<()> {
         let line = json_line(entry, FORMAT_VERSION)?;
-        if !LINE_TYPES.iter().any(|known| line["type"] == *known) {
+        let Some(event) = event_in(&line)? else {
             story.unknown_lines += usize::from(line["type"] != "header");
             return Ok(());
-        }
-        let event = Event::deserialize(line)?;
+        };
         if let Event::Start { names, .. } = &event {
             story.set_names(names.iter().map(|name| Some(&**name)), &TEAMS);
         }
@@ -61,8 +58,7 @@ impl Replay for Reader {
         let label = match event {
             Event::Start { .. } => opening(state, story),
             Event::Settings { .. } => return Ok(()),
-            Event::Setup { end, hammer, .. } => {
-                ensure!(end < MAX_ENDS, "no game has such an end");
+            Event::Setup { hammer, .. } => {
                 state.phase = Phase::Throw;
                 format!("The stones are placed: {} has the hammer", name(hammer))
             }

@@ -7,8 +7,9 @@ use shiai_bots::engarde::{Analysis, Analyst, RatedPlay};
 use shiai_bots::{BotError, Limit, Resources};
 use shiai_games::engarde::{Action, Board, Cards, HAND_SIZE, History, VALUES, View};
 
-use super::replay::{self, Replay, Story, both_chances, json_line, rounded};
-use crate::engarde::log::FORMAT_VERSION;
+use super::replay::{self, Replay, Story, both_chances, json_line};
+use crate::engarde::record::FORMAT_VERSION;
+use crate::output::rounded;
 
 const SEATS: [&str; 2] = ["Seat 0", "Seat 1"];
 

@@ -1,16 +1,15 @@
 //! Finds the games in the files that a user names. A file's content tells its kind, not its name.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use flate2::read::MultiGzDecoder;
 use serde_json::Value;
 
 use super::shelf::{Entry, Kind, Source, Text};
 use super::{go, replay};
-use crate::input::{Line, Lines, json_of};
+use crate::input::{self, Line, Lines, json_of};
 
 /// After decompression.
 const MAX_BYTES: usize = 64 << 20;
@@ -57,10 +56,8 @@ fn records_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 fn games_in(path: &Path, room: &mut usize) -> Result<Vec<Source>> {
-    let is_stdin = path == Path::new("-");
-    let name = if is_stdin { "standard input".into() } else { path.display().to_string() };
-    let bytes = if is_stdin { unpacked(io::stdin()) } else { File::open(path).and_then(unpacked) };
-    let bytes = bytes.with_context(|| format!("cannot read {name}"))?;
+    let name = input::name_of(path);
+    let bytes = unpacked(path).with_context(|| format!("cannot read {name}"))?;
     if bytes.len() > std::mem::replace(room, room.saturating_sub(bytes.len())) {
         bail!("cannot show {name}: the viewer takes 64 MiB of records in all");
     }
@@ -100,15 +97,12 @@ fn games_in(path: &Path, room: &mut usize) -> Result<Vec<Source>> {
 }
 
 /// Up to one byte past the limit. A cut archive gives what it has.
-fn unpacked(source: impl Read) -> io::Result<Vec<u8>> {
-    let (mut raw, mut plain, limit) = (Vec::new(), Vec::new(), MAX_BYTES as u64 + 1);
-    source.take(limit).read_to_end(&mut raw)?;
-    if !raw.starts_with(&[0x1f, 0x8b]) {
-        return Ok(raw);
-    }
-    match MultiGzDecoder::new(&raw[..]).take(limit).read_to_end(&mut plain) {
+fn unpacked(path: &Path) -> io::Result<Vec<u8>> {
+    let (limit, mut plain) = (MAX_BYTES as u64 + 1, Vec::new());
+    let source = input::unzipped(input::open(path)?.take(limit))?;
+    match source.take(limit).read_to_end(&mut plain) {
         Err(error) if plain.is_empty() => return Err(error),
-        Err(error) => tracing::warn!("an archive is damaged: {error}"),
+        Err(error) => tracing::warn!("{} is damaged: {error}", input::name_of(path)),
         Ok(_) => {}
     }
     Ok(plain)

@@ -11,8 +11,9 @@ use shiai_games::go::analysis::{Analysis, Candidate, Query};
 use shiai_games::go::sgf::{self, Sgf, SgfError};
 use shiai_games::go::{Color, Game, Move, Position, Rules, Size};
 
-use super::replay::{self, Replay, Story, both_chances, rounded};
+use super::replay::{self, Replay, Story, both_chances};
 use super::shelf::{Entry, Text};
+use crate::output::rounded;
 
 const VISITS: u32 = 200;
 /// The net alone favours whoever is to move, which makes a graph zigzag.

@@ -13,8 +13,9 @@ use shiai_games::mahjong::{
 };
 use shiai_models::{Model, Tensor};
 
-use super::replay::{self, Replay, Story, rounded};
+use super::replay::{self, Replay, Story};
 use crate::mahjong::log;
+use crate::output::rounded;
 
 const SEATS: [&str; 4] = ["Seat 0", "Seat 1", "Seat 2", "Seat 3"];
 const WINDS: [&str; 4] = ["East", "South", "West", "North"];

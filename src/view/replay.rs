@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, bail};
 use serde_json::Value;
 use shiai_bots::{Limit, Resources};
 
 use super::shelf::{Kind, Text};
 use crate::input::json_of;
+use crate::record::check_version;
 
 const MAX_STEPS: usize = 20_000;
 
@@ -151,14 +152,8 @@ pub fn check_analyst(kind: Kind, resources: &Resources) -> Result<()> {
 /// A line of one of our own formats, whose `header` line gives the version.
 pub fn json_line(entry: &str, newest_version: u32) -> Result<Value> {
     let line = json_of(entry)?;
-    let version = line["version"].as_u64().filter(|_| line["type"] == "header").unwrap_or(0);
-    ensure!(version <= newest_version.into(), "its format version {version} needs a newer shiai");
+    check_version(&line, newest_version)?;
     Ok(line)
-}
-
-/// Four decimals keep messages short.
-pub fn rounded(number: f32) -> f64 {
-    (f64::from(number) * 1e4).round() / 1e4
 }
 
 /// The chances of two players, from that of one.

@@ -12,6 +12,7 @@ use axum::http::{HeaderMap, HeaderName, Method, StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
 use axum::serve::ListenerExt;
 use shiai_bots::Resources;
+use shiai_protocols::Secret;
 use tokio::net::TcpListener;
 use tokio::runtime::{self, Runtime};
 use tokio::sync::Semaphore;
@@ -54,7 +55,7 @@ pub struct Site {
     pub shelf: Arc<Shelf>,
     /// For analysis.
     pub resources: Resources,
-    secret: String,
+    secret: Secret,
     pages: Arc<Semaphore>,
     visited: AtomicBool,
     yields: AtomicBool,
@@ -96,11 +97,11 @@ impl Server {
             yields: shelf.is_watched().into(),
             shelf,
             resources,
-            secret: format!("{:032x}", rand::random::<u128>()),
+            secret: Secret::new(format!("{:032x}", rand::random::<u128>())),
             pages: Arc::new(Semaphore::new(MAX_PAGES)),
             visited: false.into(),
         });
-        let url = format!("http://{}/{}/", listener.local_addr()?, site.secret);
+        let url = format!("http://{}/{}/", listener.local_addr()?, site.secret.expose());
         let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
         let router = Router::new().fallback(respond).with_state(site.clone());
         runtime.spawn(axum::serve(listener, router).into_future());
@@ -143,8 +144,9 @@ fn route(site: Arc<Site>, request: Request) -> Response {
         return StatusCode::METHOD_NOT_ALLOWED.into_response();
     }
     let path = request.uri().path().trim_start_matches('/');
-    let within =
-        path.split_at_checked(site.secret.len()).filter(|(given, _)| is_same(given, &site.secret));
+    let within = path
+        .split_at_checked(site.secret.expose().len())
+        .filter(|(given, _)| site.secret.matches(given));
     let name = match within.map(|(_, rest)| rest) {
         Some("") => return Redirect::temporary(&format!("/{path}/")).into_response(),
         Some("/socket") => return open_socket(site, request),
@@ -164,11 +166,6 @@ fn route(site: Arc<Site>, request: Request) -> Response {
     // The path is new for each run. A browser asks for the icon again whenever the address changes.
     ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "private, max-age=86400")], *text)
         .into_response()
-}
-
-/// Takes the same time wherever two texts of one length differ.
-fn is_same(a: &str, b: &str) -> bool {
-    a.bytes().zip(b.bytes()).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
 }
 
 /// The host must be loopback, since another site can point its own name there. Any port will do,

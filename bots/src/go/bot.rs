@@ -117,6 +117,10 @@ impl Entrant {
         imitation::parse_rank(text)
     }
 
+    pub fn threads(&self) -> usize {
+        self.resources.threads
+    }
+
     /// Makes `best` play at this rank, unless it has a rank of its own.
     pub fn at_rank(mut self, rank: Option<Rank>) -> Result<Self, BotError> {
         if let (Knowledge::Net(_), None) = (&self.knowledge, &self.imitator) {

@@ -18,6 +18,11 @@ use shiai_games::curling::{Action, Shot, View};
 pub use self::event::Event;
 pub use self::table::{Table, TimeControl};
 
+/// A DC3 or DCP server greets at once, so a silent one speaks another protocol.
+const GREETING_TIME: Duration = Duration::from_secs(10);
+/// How long past the longer clock such a server may be silent.
+const SILENCE_MARGIN: Duration = Duration::from_secs(60);
+
 /// A decision that the server waits for.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Prompt {

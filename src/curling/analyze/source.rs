@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use serde::Deserialize;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use shiai_games::curling::{
     Board, Edition, GuardRule, Phase, Position, Rules, Settings, Shot, State, Team, Thrower, Vec2,
@@ -12,14 +13,14 @@ use shiai_games::curling::{
 use shiai_protocols::curling::Event;
 
 use crate::curling::flags::{GameFlags, usual_guard};
-use crate::curling::record::{FORMAT_VERSION, check_settings};
+use crate::curling::record::{FORMAT_VERSION, check_settings, event_in};
 use crate::curling::shot_file::{check_board, named};
 use crate::failure::usage;
 use crate::input::{Lines, json_of};
+use crate::record::check_version;
 
 const MAX_POSITION_BYTES: usize = 1 << 20;
 const MAX_ENDS: usize = 255;
-const LINE_TYPES: [&str; 5] = ["start", "settings", "setup", "shot", "end"];
 
 pub struct Subject {
     /// Before the shot.
@@ -70,12 +71,9 @@ pub fn read_record(file: &Path, visit: impl FnMut(&View, Option<Shot>, &Board)) 
 fn is_header(line: &str) -> Result<bool> {
     let header = json_of(line).unwrap_or_default();
     let is_ours = header["type"] == "header" && header["game"] == "curling";
-    let is_newer = header["version"].as_u64() > Some(FORMAT_VERSION.into());
-    ensure!(
-        !(is_ours && is_newer),
-        "the record's version {} needs a newer shiai",
-        header["version"]
-    );
+    if is_ours {
+        check_version(&header, FORMAT_VERSION)?;
+    }
     Ok(is_ours)
 }
 
@@ -84,8 +82,11 @@ fn each_shot(lines: &mut Lines, mut visit: impl FnMut(&View, Option<Shot>, &Boar
     while let Some(line) = lines.next().transpose()? {
         let mut take = || {
             let line = json_of(&line.text)?;
-            if LINE_TYPES.iter().any(|known| line["type"] == *known) {
-                follow(&mut view, Event::deserialize(line)?, &mut visit)?;
+            // The result is not needed, so it may be in any shape.
+            if line["type"] != "result"
+                && let Some(event) = event_in(&line)?
+            {
+                follow(&mut view, event, &mut visit)?;
             }
             anyhow::Ok(())
         };
@@ -108,6 +109,7 @@ pub fn follow(
     match event {
         Event::Settings { settings } => view.settings = settings,
         Event::Setup { end, hammer, board } => {
+            ensure!(end < MAX_ENDS, "no game has such an end");
             (state.end, state.position) = (end, Position { board, shot: 0, hammer });
             // Only in a power play do the placed stones leave the centre line.
             if board.stones().any(|(_, stone)| stone.x.abs() > 0.5) {
@@ -150,7 +152,9 @@ struct Written {
     board: Board,
     team0: Vec<Vec2>,
     team1: Vec<Vec2>,
+    #[serde(deserialize_with = "whole")]
     shot: u8,
+    #[serde(deserialize_with = "whole")]
     end: u8,
     ends: Option<u8>,
     hammer: Option<Value>,
@@ -159,6 +163,13 @@ struct Written {
     rule: Option<String>,
     thrower: Option<Thrower>,
     power_plays_used: [bool; 2],
+}
+
+/// Data-frame exports write whole numbers as `3.0`.
+fn whole<'de, D: Deserializer<'de>>(from: D) -> Result<u8, D::Error> {
+    let number = f64::deserialize(from)?;
+    let whole = Some(number as u8).filter(|&whole| f64::from(whole) == number);
+    whole.ok_or_else(|| D::Error::custom(format!("{number} is not a whole number from 0 to 255")))
 }
 
 impl Written {

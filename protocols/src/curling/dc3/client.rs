@@ -6,11 +6,7 @@ use shiai_games::curling::{Outcome, Phase, Position, Reason, Shot, Simulator, St
 
 use super::message::{FromClient, FromServer, Game, LastMove, Move, Update, WireState};
 use crate::curling::wire::{duration, hammer, parse, shortened};
-use crate::curling::{Error, Event, Prompt, Step};
-
-/// The server greets at once, so a silent one speaks another protocol.
-const GREETING_TIME: Duration = Duration::from_secs(10);
-const SILENCE_MARGIN: Duration = Duration::from_secs(60);
+use crate::curling::{Error, Event, GREETING_TIME, Prompt, SILENCE_MARGIN, Step};
 
 pub struct Client {
     name: String,

@@ -10,10 +10,8 @@ use shiai_games::curling::{
 use super::message::{self, STONES, Stones, Words};
 use crate::Secret;
 use crate::curling::wire::{duration, hammer, shortened};
-use crate::curling::{Error, Event, Prompt, Step};
+use crate::curling::{Error, Event, GREETING_TIME, Prompt, SILENCE_MARGIN, Step};
 
-const GREETING_TIME: Duration = Duration::from_secs(10);
-const SILENCE_MARGIN: Duration = Duration::from_secs(60);
 const LAST_SHOT: u8 = STONES as u8 - 1;
 
 /// It plays as many games as the server starts.

@@ -11,3 +11,5 @@ pub use self::link::Link;
 #[cfg(any(test, feature = "fuzzing"))]
 pub(super) use self::referee::Referee;
 pub use self::transport::{Entrant, Host, play, referee};
+
+pub const DEFAULT_PORT: u16 = 9876;

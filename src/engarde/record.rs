@@ -7,26 +7,22 @@ use serde_json::{Map, Value, json};
 use shiai_games::engarde::Action;
 use shiai_protocols::engarde::{Event, Finish, Play};
 
+use crate::output::rounded;
 use crate::record::Record;
 
 pub const FORMAT_VERSION: u32 = 1;
 
 /// The default writes nothing.
 #[derive(Default)]
-pub struct Log {
+pub struct Recorder {
     record: Option<Record>,
     scores: [u32; 2],
 }
 
-impl Log {
+impl Recorder {
     pub fn create(folder: Option<&Path>, number: Option<u64>) -> Result<Self> {
-        let record = Record::open(folder, "engarde", number, "jsonl")?;
-        let mut log = Self { record, scores: [0; 2] };
-        log.append(|| {
-            let time = jiff::Timestamp::now().to_string();
-            json!({ "type": "header", "game": "engarde", "version": FORMAT_VERSION, "time": time })
-        });
-        Ok(log)
+        let record = Record::with_header(folder, "engarde", number, FORMAT_VERSION)?;
+        Ok(Self { record, scores: [0; 2] })
     }
 
     /// Keeps the game from the viewer.
@@ -84,10 +80,10 @@ fn play_line(play: &Play) -> Value {
         1..=5 => format!("{slot}F"),
         _ => format!("{}B", slot - 5),
     };
-    let rounded = |rating: f32| json!((f64::from(rating) * 1e4).round() / 1e4);
     let ratings = play.ratings.iter().enumerate();
-    let ratings: Map<_, _> =
-        ratings.filter_map(|(slot, rating)| Some((name(slot), rounded((*rating)?)))).collect();
+    let ratings: Map<_, _> = ratings
+        .filter_map(|(slot, rating)| Some((name(slot), rounded((*rating)?).into())))
+        .collect();
     let (action, count) = match play.action {
         Action::Forward(_) => ("forward", 1),
         Action::Back(_) => ("back", 1),

@@ -13,7 +13,7 @@ use shiai_protocols::go::gtp::Response;
 use shiai_protocols::go::referee::{Ending, Referee, Seat};
 
 use super::flags::{GameFlags, SearchFlags};
-use super::seat::Player;
+use super::seat::Contestant;
 use crate::arena::duel::{Fixture, Played, Tally};
 use crate::arena::{Tournament, TournamentFlags};
 use crate::flags::RunFlags;
@@ -44,7 +44,8 @@ pub fn run(args: &Args) -> Result<()> {
     let table = Table::new(&args.bots, &args.game, &args.search, 1, args.run.record.as_deref())?;
     let table = Table { timeout: args.timeout, ..table };
     let (bots, flags, run) = (&args.bots, &args.tournament, &args.run);
-    let threads = args.search.common.threads.unwrap_or(1);
+    let threads = table.contestants.iter().filter_map(Contestant::threads).max();
+    let threads = threads.or(args.search.common.threads).unwrap_or(1);
     Tournament { game: "go", bots, threads, flags, run }.play::<Tally, 2>(|fixture| {
         let (_, ending) = table.play(fixture, &mut |_| ())?;
         Ok(Played {
@@ -62,7 +63,7 @@ pub fn run(args: &Args) -> Result<()> {
 /// What the games of one match have in common.
 pub struct Table<'a> {
     specs: &'a [BotSpec],
-    players: Vec<Player>,
+    contestants: Vec<Contestant>,
     flags: &'a GameFlags,
     start: Game,
     records: Option<&'a Path>,
@@ -77,12 +78,12 @@ impl<'a> Table<'a> {
         default_threads: usize,
         records: Option<&'a Path>,
     ) -> Result<Self> {
-        let players =
-            specs.iter().map(|spec| Player::new(spec, search, default_threads, flags.size));
+        let contestants =
+            specs.iter().map(|spec| Contestant::new(spec, search, default_threads, flags.size));
         Ok(Self {
             specs,
             start: flags.game()?,
-            players: players.collect::<Result<_>>()?,
+            contestants: contestants.collect::<Result<_>>()?,
             flags,
             records,
             timeout: None,
@@ -98,7 +99,7 @@ impl<'a> Table<'a> {
         let Fixture { number, seed, seats } = fixture;
         let name = |color: Color| self.specs[seats[color as usize]].to_string();
         let [black, white] = [0, 1].map(|seat| {
-            let seat = self.players[seats[seat]].seat(seed::derive(seed, seat as u64));
+            let seat = self.contestants[seats[seat]].seat(seed::derive(seed, seat as u64));
             seat.map(|seat| Hurried { seat, timeout: self.timeout })
         });
         let (mut black, mut white) = (black?, white?);

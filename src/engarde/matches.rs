@@ -8,8 +8,8 @@ use shiai_bots::{BotSpec, Resources};
 use shiai_games::engarde::{Game, Outcome};
 use shiai_protocols::engarde::{Event, Finish, Play};
 
-use super::hosted::{Entrant, Hosted};
-use super::log::Log;
+use super::hosted::{Contestant, Hosted};
+use super::record::Recorder;
 use super::seat_seed;
 use crate::arena::duel::{Fixture, Played, Tally};
 use crate::arena::{Tournament, TournamentFlags};
@@ -36,22 +36,26 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let resources = args.bot_flags.resources(1);
-    let entrants =
-        args.bots.iter().map(|spec| Entrant::new(spec, &resources)).collect::<Result<Vec<_>>>()?;
+    let contestants = args
+        .bots
+        .iter()
+        .map(|spec| Contestant::new(spec, &resources))
+        .collect::<Result<Vec<_>>>()?;
     let play = |Fixture { number, seed, seats }| {
-        let mut log = Log::create(args.run.record.as_deref(), Some(number))?;
+        let mut recorder = Recorder::create(args.run.record.as_deref(), Some(number))?;
         let names = seats.map(|bot| args.bots[bot].to_string());
-        log.start(names.each_ref().map(|name| Some(&**name)), Some(seed));
-        let watch = |event| log.event(&event);
-        let finish = match seats.map(|bot| &entrants[bot]) {
-            [Entrant::Bot(first), Entrant::Bot(second)] => {
+        recorder.start(names.each_ref().map(|name| Some(&**name)), Some(seed));
+        let watch = |event| recorder.event(&event);
+        let finish = match seats.map(|bot| &contestants[bot]) {
+            [Contestant::Bot(first), Contestant::Bot(second)] => {
                 play_directly([first, second], seed, args.points, watch)
             }
-            entrants => {
-                Hosted { entrants, seed, points: args.points, clock: Some(args.clock) }.play(watch)
+            contestants => {
+                Hosted { contestants, seed, points: args.points, clock: Some(args.clock) }
+                    .play(watch)
             }
         };
-        let finish = log.close(finish)?;
+        let finish = recorder.close(finish)?;
         Ok(Played {
             winner: finish.winner(),
             forfeit: finish.forfeit.is_some(),

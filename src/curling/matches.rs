@@ -84,10 +84,7 @@ pub fn run(args: &Args) -> Result<()> {
                         entrants,
                         record,
                     );
-                    tokio::runtime::Builder::new_current_thread()
-                        .enable_all()
-                        .build()?
-                        .block_on(game)?
+                    crate::runtime::on_this_thread()?.block_on(game)?
                 }
             };
             let outcome = state.outcome();
