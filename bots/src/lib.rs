@@ -4,6 +4,8 @@ pub mod bandit;
 mod clock;
 pub mod curling;
 pub mod engarde;
+#[cfg(any(test, feature = "fuzzing"))]
+pub mod fuzzing;
 pub mod go;
 mod limit;
 pub mod mahjong;

@@ -47,9 +47,24 @@ fn encode(boards: &[(Board, Vec<Option<u8>>)]) -> Vec<u8> {
     body
 }
 
+/// Each board's key, and the place of its count in the body. `None` if the body is damaged.
+pub(crate) fn index(body: &[u8]) -> Option<Vec<(usize, usize)>> {
+    let (mut boards, mut key, mut at) = (Vec::new(), 0, 0);
+    while at < body.len() {
+        let step = u32::from_le_bytes(*body[at..].first_chunk()?) as usize;
+        key += step;
+        if key >= BOARD_KEYS || (step == 0 && at > 0) {
+            return None;
+        }
+        boards.push((key, at + 4));
+        at += 5 + usize::from(*body.get(at + 4)?);
+    }
+    (at == body.len()).then_some(boards)
+}
+
 pub(super) struct Table {
     body: Vec<u8>,
-    /// Each board's key, and the place of its count in the body.
+    /// The body's [`index`].
     boards: Vec<(usize, usize)>,
     /// Plays wherever the table has nothing.
     fallback: Arc<dyn Strategy>,
@@ -57,19 +72,7 @@ pub(super) struct Table {
 
 impl Table {
     pub fn load(file: Option<&Path>, fallback: Arc<dyn Strategy>) -> Result<Self, BotError> {
-        FORMAT.load(file, |body| {
-            let (mut boards, mut key, mut at) = (Vec::new(), 0, 0);
-            while at < body.len() {
-                let step = u32::from_le_bytes(*body[at..].first_chunk()?) as usize;
-                key += step;
-                if key >= BOARD_KEYS || (step == 0 && at > 0) {
-                    return None;
-                }
-                boards.push((key, at + 4));
-                at += 5 + usize::from(*body.get(at + 4)?);
-            }
-            (at == body.len()).then_some(Self { body, boards, fallback })
-        })
+        FORMAT.load(file, |body| Some(Self { boards: index(&body)?, body, fallback }))
     }
 
     fn slot(&self, board: Board, hand: Cards) -> Option<usize> {

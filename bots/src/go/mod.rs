@@ -3,6 +3,8 @@
 mod bot;
 mod evaluate;
 pub mod features;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(crate) mod fuzzing;
 mod imitation;
 mod katago;
 mod kernels;

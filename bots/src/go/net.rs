@@ -174,7 +174,7 @@ impl Net {
         Self::built_in("judge", LoadOptions::on(device))
     }
 
-    fn from_katago(
+    pub(super) fn from_katago(
         label: &str,
         bytes: &[u8],
         size: Size,

@@ -123,7 +123,7 @@ impl Weights {
         Self::parse(&sgf::decoded(&bytes))
     }
 
-    fn parse(text: &str) -> Result<Self, String> {
+    pub(in crate::go) fn parse(text: &str) -> Result<Self, String> {
         let text = text.to_lowercase().replace("\r\n", "\n");
         let lines = (1..).zip(text.split(['\n', '\r']));
         let lines =
