@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import onnx
 import torch
 from safetensors.torch import save_file
 from torch import nn
@@ -28,11 +29,13 @@ def export(
     free_axes: Mapping[str, Sequence[int]] | None = None,
     path: Path | None = None,
     half_precision: bool = False,
+    kind: str | None = None,
 ) -> dict[str, float]:
     """Exports `net` and returns each engine's largest difference from PyTorch on `inputs`.
 
     The batch axis and `free_axes` may have any size in use, and need at least 2 in `inputs`.
     With `half_precision` the weights are 16-bit floats, for a GPU; inputs and outputs stay 32-bit.
+    `kind` is the net that the file says it is, where that is not the one the run is named after.
     """
     path = path or run.model_path
     net = copy.deepcopy(net).cpu().eval()
@@ -60,7 +63,7 @@ def export(
         {
             "shiai.format": str(FORMAT_VERSION),
             "shiai.game": run.game,
-            "shiai.net": run.net,
+            "shiai.net": kind or run.net,
             "shiai.features": str(feature_version),
         }
     )
@@ -68,6 +71,20 @@ def export(
         program.save(partial, external_data=False)
         tolerance = HALF_PRECISION_TOLERANCE if half_precision else TOLERANCE
         return _check(run, partial, inputs, expected, tolerance)
+
+
+def refill(template: Path, net: nn.Module, path: Path) -> Path:
+    """Puts `net`'s weights into an earlier export of it, a hundred times faster than exporting."""
+    model, weights = onnx.load(template), net.state_dict()
+    stored = [it for it in model.graph.initializer if it.name.removeprefix("net.") in weights]
+    if len(stored) != len(weights):
+        raise TrainingError(f"the exporter has renamed or dropped weights in {template}")
+    for it in stored:
+        values = weights[it.name.removeprefix("net.")].cpu().numpy()
+        it.CopyFrom(onnx.numpy_helper.from_array(values, it.name))
+    with replacing(path) as partial:
+        onnx.save(model, partial)
+    return path
 
 
 def _check(

@@ -2,7 +2,8 @@ import onnxruntime
 import pytest
 import torch
 
-from shiai_training.engarde import best, generations
+from shiai_training.engarde import best
+from shiai_training.export import refill
 from shiai_training.soap import Soap
 
 
@@ -11,12 +12,12 @@ def test_the_smoke_preset_makes_a_net_that_plays(train, net):
     work = train("engarde", net)
     assert "rounds (95% interval" in (work / f"engarde-{net}.md").read_text()
     if net == "dqn-selfplay":
-        check_snapshot(work)
+        check_refill(work)
 
 
-def check_snapshot(work):
+def check_refill(work):
     net = torch.nn.Sequential(torch.nn.Linear(109, 256), torch.nn.ReLU(), torch.nn.Linear(256, 11))
-    path = generations.snapshot(net, work / "untrained.onnx", work / "snapshot.onnx")
+    path = refill(work / "untrained.onnx", net, work / "refilled.onnx")
     states = torch.rand(3, 109)
     (found,) = onnxruntime.InferenceSession(path).run(None, {"state": states.numpy()})
     assert torch.allclose(torch.from_numpy(found), net(states), atol=1e-4)

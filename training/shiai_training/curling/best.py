@@ -7,9 +7,10 @@ from pathlib import Path
 import torch
 
 from .. import card, shards
+from ..export import refill
 from ..fit import fit
 from ..run import Run
-from .best_network import BestNet, export_to, refill, soap
+from .best_network import BestNet, export_to, soap
 from .positions import Positions
 
 BATCH = 512

@@ -5,15 +5,12 @@ The binary runs these very layers by hand, and finds their weights by name.
 
 from pathlib import Path
 
-import onnx
 import torch
-from onnx import numpy_helper
 from torch import nn
 
 from ..export import export
-from ..run import Run, replacing
+from ..run import Run
 from ..soap import Soap
-from .naming import rename
 
 FEATURE_VERSION = 1
 STONE_FEATURES, BOARD_FEATURES, CONTEXT_FEATURES, POOLS = 32, 16, 32, 4
@@ -83,20 +80,13 @@ def export_to(run: Run, net: BestNet, path: Path) -> dict[str, float]:
     }
     outputs = ["scores", "board_shots", "stone_shots"]
     axes = {"stones": [1]}
-    errors = export(
-        run, net, inputs, outputs, feature_version=FEATURE_VERSION, free_axes=axes, path=path
+    return export(
+        run,
+        net,
+        inputs,
+        outputs,
+        feature_version=FEATURE_VERSION,
+        free_axes=axes,
+        path=path,
+        kind="best",
     )
-    rename(path, "best")
-    return errors
-
-
-def refill(template: Path, net: BestNet, path: Path) -> None:
-    """Writes `net`'s weights into an earlier export, which is far quicker than exporting."""
-    model = onnx.load(template)
-    weights = {f"net.{name}": tensor for name, tensor in net.state_dict().items()}
-    for tensor in model.graph.initializer:
-        if tensor.name in weights:
-            values = weights[tensor.name].detach().cpu().numpy()
-            tensor.CopyFrom(numpy_helper.from_array(values, tensor.name))
-    with replacing(path) as partial:
-        onnx.save(model, partial)

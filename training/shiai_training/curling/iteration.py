@@ -8,13 +8,12 @@ from pathlib import Path
 import torch
 
 from .. import shards
-from ..export import export
+from ..export import export, refill
 from ..fit import fit
 from ..run import Run, replacing
 from ..soap import Soap
 from . import best_network
 from .batches import Batches
-from .naming import rename
 from .network import QNet, Shape, expected_score
 from .positions import Positions
 
@@ -102,7 +101,7 @@ def export_to(
         "shots_left": torch.eye(SHOTS_LEFT)[::4],
         "velocities": torch.linspace(-1, 1, 4 * 64 * 2).reshape(4, 64, 2),
     }
-    errors = export(
+    return export(
         run,
         net,
         inputs,
@@ -111,9 +110,8 @@ def export_to(
         free_axes={"velocities": [1]},
         path=path,
         half_precision=half_precision,
+        kind="qnet",
     )
-    rename(path, "qnet")
-    return errors
 
 
 def _improve(
@@ -171,5 +169,5 @@ def _critic(run: Run, critic: Critic, flags: Sequence[object], name: str) -> Pat
         steps, soap = critic.steps * (1 + number), best_network.soap(net, 3e-3)
         fit(run, net, loss_at, steps=steps, learning_rate=3e-3, optimiser=soap, name=part)
         path = run.work / f"{part}.onnx"
-        best_network.refill(template, net, path)
+        refill(template, net, path)
     return path

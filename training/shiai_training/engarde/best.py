@@ -6,7 +6,7 @@ from pathlib import Path
 import torch
 
 from .. import card
-from ..export import export
+from ..export import export, refill
 from ..fit import fit
 from ..run import Run, TrainingError
 from ..soap import Soap
@@ -95,7 +95,7 @@ class Trainer:
 
     def _play(self, generation: int) -> None:
         run, preset = self._run, self._preset
-        model = generations.snapshot(self.net, self._template, run.work / "current.onnx")
+        model = refill(self._template, self.net, run.work / "current.onnx")
         flags = ["practice", "--model", model.name, "--rounds", preset.rounds]
         window = [
             generations.play(run, it, *flags, "--softness", f"{preset.softness(it):.5f}").tensors

@@ -9,7 +9,7 @@ from torch import nn
 from torch.nn import functional
 
 from .. import card, shards
-from ..export import export
+from ..export import export, refill
 from ..fit import fit
 from ..run import Run
 from . import generations
@@ -79,7 +79,7 @@ class Trainer:
         inputs, width = self._first.tensors["states"].shape[1], WIDTHS[run.net]
         hidden = nn.Linear(inputs, width)
         nn.init.kaiming_normal_(hidden.weight)
-        # Not quite 0, or the exporter would drop it from the file that snapshots are put into.
+        # Not quite 0, or the exporter would drop it from the file that is refilled.
         nn.init.constant_(hidden.bias, 1e-6)
         self.net = nn.Sequential(hidden, nn.ReLU(), nn.Linear(width, SLOTS))
         self._target = copy.deepcopy(self.net).requires_grad_(False)
@@ -139,7 +139,7 @@ class Trainer:
 
     def _play(self, generation: int) -> dict[str, torch.Tensor]:
         run, preset = self._run, self._preset
-        learner = generations.snapshot(self.net, self._template, run.work / "current.onnx")
+        learner = refill(self._template, self.net, run.work / "current.onnx")
         flags: list[object] = ["--net", run.net, "--rounds", preset.rounds]
         if generation >= preset.generations:
             flags += ["--exploration", 10]
@@ -151,7 +151,7 @@ class Trainer:
         """Five parts the latest copy, three parts earlier ones, and two parts `basic`."""
         latest = (generation - self._preset.generations) // self._preset.generations_a_copy
         if not (path := self._run.work / f"copy-{latest}.onnx").exists():
-            generations.snapshot(self.net, self._template, path)
+            refill(self._template, self.net, path)
         earlier = [self._run.seed_for("copy", generation, n) % max(latest, 1) for n in range(3)]
         return [f"dqn:model=copy-{number}.onnx" for number in [latest] * 5 + earlier] + [
             "basic"

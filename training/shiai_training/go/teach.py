@@ -41,15 +41,14 @@ def teach(
 
 def export_net(run: Run, net: GoNet, lessons: Lessons, path: Path) -> dict[str, float]:
     """Whichever recipe made it, the file is the `main` net."""
-    as_main = copy.copy(run)
-    as_main.net = "main"
     example = lessons.sample(4 * 81, run.seed_for("example"))
     return export(
-        as_main,
+        run,
         copy.deepcopy(net).to(memory_format=torch.contiguous_format),
         {"bin_input": example.planes, "global_input": example.setting},
         ["policy", "value", "miscvalue", "ownership"],
         feature_version=lessons.feature_version,
         free_axes={"bin_input": [2, 3]},
         path=path,
+        kind="main",
     )
