@@ -6,5 +6,4 @@ if ! command -v npm >/dev/null || [ ! -x /usr/games/gnugo ]; then
 fi
 if command -v npm >/dev/null; then
   npm install --silent --prefix "$VIRTUAL_ENV" @sabaki/gtp@3.0.0
-  export NODE_PATH="$VIRTUAL_ENV/node_modules"
 fi
