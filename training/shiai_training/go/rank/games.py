@@ -1,5 +1,6 @@
 """People's games as the binary encodes them, split by player."""
 
+import copy
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,16 +10,16 @@ from torch import Tensor
 from ... import shards
 from ...run import TrainingError
 
-# A player's hash modulo 100 puts it in the test, in the calibration or in training.
+# A player's hash modulo 100 puts it in the test or in one of the folds.
 TEST_PERCENT = 12
-CALIBRATION_PERCENT = 10
 MIN_SIDES = 5
+BUSY_PLAYER_GAMES = 10
 
 
 class Games:
     """A tensor of shape [games, 2] has an entry for Black and one for White."""
 
-    def __init__(self, paths: Sequence[Path], device: torch.device) -> None:
+    def __init__(self, paths: Sequence[Path], device: torch.device, folds: int) -> None:
         parts = [shards.load(path) for path in paths]
         self.feature_version = parts[0].feature_version
         whole = {
@@ -32,18 +33,29 @@ class Games:
 
         is_ranked, lot = ~whole["ranks"].isnan(), self.players % 100
         self.test = is_ranked & (lot < TEST_PERCENT)
-        self.calibration = is_ranked & ~self.test & (lot < TEST_PERCENT + CALIBRATION_PERCENT)
+        self.folds = (lot - TEST_PERCENT) * folds // (100 - TEST_PERCENT)
+        self.calibration = is_ranked & ~self.test
         # Training never sees a test player's moves, even as an opponent's.
-        self.training = is_ranked & ~self.calibration & ~self.test.any(1, keepdim=True)
-        if (
-            min(int(sides.sum()) for sides in (self.test, self.calibration, self.training))
-            < MIN_SIDES
-        ):
+        self._train_on(is_ranked & ~self.test.any(1, keepdim=True))
+        first = self.without(0)
+        if min(int(it.sum()) for it in (self.test, first.calibration, first.training)) < MIN_SIDES:
             raise TrainingError("--data has too few ranked players to hold some out; give hundreds")
         self.centre = float(self.ranks[self.training].mean())
         self.spread = float(self.ranks[self.training].std().clamp(min=1))
-        self._trainable = self.training.any(1).nonzero()[:, 0]
+        _, player, games_of = self.players.unique(return_inverse=True, return_counts=True)
+        # A net learns to recognise those who play most, which tells nothing about a new player.
+        self.weights = (1 + games_of[player] / BUSY_PLAYER_GAMES).rsqrt()
+
+    def _train_on(self, sides: Tensor) -> None:
+        self.training, self._trainable = sides, sides.any(1).nonzero()[:, 0]
         self._by_length = self._trainable[self.lengths[self._trainable].argsort(stable=True)]
+
+    def without(self, fold: int) -> "Games":
+        """The same games, with one fold's players kept out of training, to calibrate on."""
+        games = copy.copy(self)
+        games.calibration = self.calibration & (self.folds == fold)
+        games._train_on(self.training & ~games.calibration)
+        return games
 
     def draw(self, count: int, seed: int) -> Tensor:
         """Training games of about one length, so that little of a batch is padding."""

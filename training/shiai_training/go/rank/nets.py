@@ -1,5 +1,7 @@
 """Our rating net, and the two from Araki's thesis (2017). All work in standardised ranks."""
 
+from collections.abc import Iterable
+
 import torch
 from torch import Tensor, nn
 from torch.nn.functional import relu, softplus
@@ -38,18 +40,25 @@ class RatingNet(nn.Module):
         return found[:, :, 0], softplus(found[:, :, 1]) + 0.05, self.move_rank(x)[:, :, 0]
 
 
+def opinions(nets: Iterable[nn.Module], moves: Tensor) -> Tensor:
+    """[games, colours, the rank and its deviation, nets]."""
+    return torch.stack([torch.stack(net(moves)[:2], 2) for net in nets], 3)
+
+
 class Calibrated(nn.Module):
     """The file that `shiai go rate` reads: real ranks, intervals, and the constants for pooling."""
 
-    def __init__(self, net: RatingNet, line: Tensor, reach: Tensor, constants: Tensor) -> None:
+    def __init__(
+        self, nets: list[RatingNet], line: Tensor, reach: Tensor, constants: Tensor
+    ) -> None:
         super().__init__()
-        self.net = net
+        self.nets = nn.ModuleList(nets)
         self.line, self.reach, self.constants = map(nn.Buffer, (line, reach, constants))
 
     def forward(self, moves: Tensor) -> tuple[Tensor, Tensor]:
-        rank, deviation, _ = self.net(moves)
-        rank = rank[..., None] * self.line[0] + self.line[1]
-        ratings = torch.cat([rank, deviation[..., None] * self.reach], 2)
+        found = opinions(self.nets, moves).mean(3)
+        rank = found[..., :1] * self.line[0] + self.line[1]
+        ratings = torch.cat([rank, found[..., 1:] * self.reach], 2)
         return ratings, self.constants.expand(moves.shape[0], -1)
 
 

@@ -14,7 +14,7 @@ from ...fit import fit
 from ...run import Run, TrainingError
 from . import figures
 from .games import Games
-from .nets import BoardNet, Calibrated, HandMadeNet, RatingNet
+from .nets import BoardNet, Calibrated, HandMadeNet, RatingNet, opinions
 
 BATCH = 64
 # Every so many steps the games are cut short, so that a few moves get a wide interval.
@@ -26,39 +26,44 @@ SHORT_GAME_MOVES = 30
 class Preset:
     shards: int
     enough_games: int  # no more shards are made
+    folds: int  # one net is fitted without each, and their mean is the model
     epochs: float
     baseline_epochs: float
 
 
 PRESETS = {
-    "smoke": Preset(1, 1, 1, 1),
-    "shipped": Preset(8, 22_000, 26, 3),
+    "smoke": Preset(1, 1, 2, 1, 1),
+    "shipped": Preset(8, 30_000, 4, 16, 3),
     # 30,000 batches of 250 from 37,000 games.
-    "paper": Preset(8, 37_000, 26, 200),
+    "paper": Preset(8, 37_000, 4, 16, 200),
 }
 
 
-def _fit_ours(run: Run, games: Games, preset: Preset) -> RatingNet:
-    torch.manual_seed(run.seed_for("weights"))
+def _mean(values: Tensor, weights: Tensor) -> Tensor:
+    return (values * weights).sum() / weights.sum().clamp(min=1e-6)
+
+
+def _fit_ours(run: Run, games: Games, preset: Preset, name: str) -> RatingNet:
+    torch.manual_seed(run.seed_for(name))
     sample = games.moves(games.draw_any(500, run.seed_for("sample")))
     net = RatingNet(sample[sample[:, :, 0] != 0])
 
     def loss_at(step: int) -> Tensor:
-        seed = run.seed_for("batch", step)
+        seed = run.seed_for(name, step)
         rows = games.draw(BATCH, seed)
         moves = games.moves(rows, None if step % SHORT_GAMES_EVERY else 2 + seed % SHORT_GAME_MOVES)
-        truth, is_known = (games.ranks[rows] - games.centre) / games.spread, games.training[rows]
+        truth = (games.ranks[rows] - games.centre) / games.spread
+        weights = games.training[rows] * games.weights[rows]
         rank, deviation, by_move = net(moves)
         error = (rank - truth).square()
         of_game = error + 0.1 * (error.detach() / deviation.square() + 2 * deviation.log())
         # To ask each move for the rank too gives many more signals than one for each game.
         side, is_move = (moves[:, :, 0] < 0).long(), moves[:, :, 0] != 0
-        of_move = (by_move - truth.gather(1, side)).square()[is_move & is_known.gather(1, side)]
-        loss: Tensor = of_game[is_known].mean() + of_move.mean()
-        return loss
+        of_move = (by_move - truth.gather(1, side)).square()
+        return _mean(of_game, weights) + _mean(of_move, is_move * weights.gather(1, side))
 
     steps = games.steps_for(preset.epochs, BATCH)
-    fit(run, net, loss_at, steps=steps, learning_rate=4e-3, weight_decay=0.1)
+    fit(run, net, loss_at, steps=steps, learning_rate=4e-3, weight_decay=0.1, name=name)
     return net
 
 
@@ -107,9 +112,14 @@ def _baselines(run: Run, games: Games, preset: Preset) -> dict[str, str]:
     }
 
 
-def _calibrated(games: Games, net: RatingNet) -> tuple[Calibrated, Tensor, Tensor]:
-    """Also returns every side's rank, and how far its interval reaches down and up."""
-    found = _for_all(games, lambda rows: torch.stack(net(games.moves(rows))[:2], 2))
+def _calibrated(games: Games, nets: list[RatingNet]) -> tuple[Calibrated, Tensor, Tensor]:
+    """Also returns every side's rank, and how far its interval reaches down and up.
+
+    A test player is judged by all the nets, and any other by the one that has not seen it.
+    """
+    each = _for_all(games, lambda rows: opinions(nets, games.moves(rows)))
+    unseen = each.take_along_dim(games.folds.clamp(min=0).long()[..., None, None], 3)[..., 0]
+    found = torch.where(games.test[..., None], each.mean(3), unseen)
     line, deviations = figures.best_line(games, found[:, :, 0]), found[:, :, 1]
     ranks = line[0] * found[:, :, 0] + line[1]
     reach = figures.interval_reach(games, ranks, deviations)
@@ -117,7 +127,7 @@ def _calibrated(games: Games, net: RatingNet) -> tuple[Calibrated, Tensor, Tenso
     pooling = figures.Pooling.fitted(games, ranks, reaches)
     rows, columns = games.boards.shape[-2:]
     constants = torch.tensor([[columns, rows, pooling.centre, pooling.noise, pooling.floor]])
-    return Calibrated(net, line, reach, constants), ranks, reaches
+    return Calibrated(nets, line, reach, constants), ranks, reaches
 
 
 def _rank_name(value: float) -> str:
@@ -133,8 +143,9 @@ def train(run: Run) -> None:
     for part in range(preset.shards):
         if sum(len(shards.load(path).tensors["ranks"]) for path in parts) < preset.enough_games:
             parts += shards.generate(run, 1, *flags, "--skip", part, name=f"games{part}")
-    games = Games(parts, run.device)
-    net, ranks, reaches = _calibrated(games, _fit_ours(run, games, preset))
+    games = Games(parts, run.device, preset.folds)
+    nets = [_fit_ours(run, games.without(n), preset, f"fold{n}") for n in range(preset.folds)]
+    net, ranks, reaches = _calibrated(games, nets)
     errors = export(
         run,
         net,
@@ -146,15 +157,16 @@ def train(run: Run) -> None:
     bounds = figures.class_bounds(games)
     weak, middling = (_rank_name(bound - 0.5) for bound in bounds.tolist())
     rows, columns = games.boards.shape[-2:]
+    weights = sum(parameter.numel() for parameter in net.parameters())
     facts = {
-        "Net": f"{sum(parameter.numel() for parameter in net.parameters()):,} weights",
+        "Net": f"The mean of {len(nets)} nets, with {weights:,} weights in all",
         "Data": f"{len(ranks):,} games on {columns}x{rows} from {run.data.name}. Its test players,"
         f" {len(torch.unique(games.players[games.test])):,} of them, are in no training game",
         "On the test players": figures.accuracy(games, ranks, reaches),
         f"Three classes: up to {weak}, up to {middling}, and above": figures.class_table(
             games, torch.bucketize(ranks, bounds)
         ),
-        **run.step("fit the thesis's nets", lambda: _baselines(run, games, preset)),
+        **run.step("fit the thesis's nets", lambda: _baselines(run, games.without(0), preset)),
     }
     summary = "Each player's rank, from a playing net's judgement of every move."
     card.write(run, summary, facts, errors)
