@@ -42,7 +42,7 @@ class Games:
             raise TrainingError("--data has too few ranked players to hold some out; give hundreds")
         self.centre = float(self.ranks[self.training].mean())
         self.spread = float(self.ranks[self.training].std().clamp(min=1))
-        _, player, games_of = self.players.unique(return_inverse=True, return_counts=True)
+        _, player, games_of = torch.unique(self.players, return_inverse=True, return_counts=True)
         # A net learns to recognise those who play most, which tells nothing about a new player.
         self.weights = (1 + games_of[player] / BUSY_PLAYER_GAMES).rsqrt()
 
