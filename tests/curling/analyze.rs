@@ -4,7 +4,7 @@ use std::process::Output;
 
 use serde_json::{Value, json};
 
-use crate::common::{json_of, stdout_of};
+use crate::common::{assert_fails, json_of, stdout_of};
 use crate::support::curling;
 
 /// The last stone of the game, two behind: only the take-out wins.
@@ -41,6 +41,14 @@ fn the_best_shot_and_the_heat_map_both_find_the_take_out() {
     let hit = numbers(&rows[rows.len() - 3]);
     let at = |x: f64| hit[columns.iter().position(|&column| column >= x).unwrap()];
     assert!(at(0.1) > 0.8 && at(-0.5) < 0.01 && numbers(&rows[0]).iter().all(|&win| win < 0.01));
+}
+
+#[test]
+fn a_whole_number_may_have_a_decimal_point() {
+    let with = |shot| analyze(POSITION.replace("15", shot).as_bytes(), "");
+    let heading = |shot| stdout_of(with(shot)).lines().next().unwrap().to_owned();
+    assert_eq!(heading("15.0"), heading("15"));
+    assert_fails(&with("14.5"), 1, "14.5 is not a whole number");
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn the_event_style_answers_decisions_alone_with_values() {
         discard(2, "6s"),
     ];
     let input = format!("\u{feff}{}not json\n", lines_of(&events).replace('\n', "\r\n"));
-    let [first, second] = &json_lines(&stdout_of(run(&["play", "stdio", "0"], input)))[..] else {
+    let [first, second] = &json_lines(&stdout_of(run(&["play", "StdIO", "0"], input)))[..] else {
         panic!()
     };
     let meta = &first["meta"];
