@@ -1,13 +1,13 @@
 """Distils KataGo's small test nets into a smaller one of our own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import torch
 
 from .. import card, shards
 from ..run import Run, TrainingError
-from .lessons import Lessons
+from .lessons import VALUE_WEIGHT, Lessons
 from .network import GoNet
 from .teach import POINTS_PER_BATCH, export_net, teach
 
@@ -35,6 +35,10 @@ class Stage:
     courses: tuple[Course, ...]
     steps: int
     learning_rate: float
+    # A working folder knows its preset by its `repr`, which these must not change.
+    least_blocks: int = field(default=0, repr=False)
+    points_per_batch: int = field(default=POINTS_PER_BATCH, repr=False)
+    value_weight: float = field(default=VALUE_WEIGHT, repr=False)
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,13 @@ FURTHER_COURSES = (
     Course(7, TRANSFORMER, 1, 1960, 0.015),
     Course(5, TRANSFORMER, 1, 2000, 0.015),
 )
+LONG_COURSES = (
+    Course(9, TRANSFORMER, 96, 8100, 0.7),
+    Course(19, CONVOLUTIONAL, 12, 7220, 0.23),
+    Course(13, CONVOLUTIONAL, 4, 6760, 0.05),
+    Course(7, TRANSFORMER, 2, 7840, 0.012),
+    Course(5, TRANSFORMER, 2, 4000, 0.008),
+)
 PRESETS = {
     "smoke": Preset(
         blocks=3,
@@ -76,11 +87,22 @@ PRESETS = {
         stages=(
             Stage("first", FIRST_COURSES, 14_000, 7e-3),
             Stage("further", FURTHER_COURSES, 4_500, 2e-3),
+            Stage(
+                "long",
+                LONG_COURSES,
+                33_000,
+                4e-3,
+                least_blocks=8,
+                points_per_batch=128 * 81,
+                # A search of a thousand visits mends the policy's errors, but trusts the value.
+                value_weight=3.0,
+            ),
         ),
         match_games=100,
         match_visits=16,
     ),
 }
+FORMER_PRESETS = {"shipped": replace(PRESETS["shipped"], stages=PRESETS["shipped"].stages[:2])}
 
 
 def _label(run: Run, stage: Stage, course: Course) -> list[Path]:
@@ -103,17 +125,17 @@ def _describe(stage: Stage, loss: float) -> str:
     )
     return (
         f"Model-labelled positions from the teachers' own games: {data}."
-        f" {stage.steps:,} steps of {POINTS_PER_BATCH:,} board points; final loss {loss:.3f}"
+        f" {stage.steps:,} steps of {stage.points_per_batch:,} board points; final loss {loss:.3f}"
     )
 
 
 def train(run: Run) -> None:
-    """A `go-main.onnx` beside the teachers stands in for the first stage."""
-    preset = run.choose(PRESETS)
+    """A `go-main.onnx` beside the teachers stands in for every stage but the last."""
+    preset = run.choose(PRESETS, FORMER_PRESETS)
     torch.manual_seed(run.seed_for("weights"))
     start = run.data / run.model_path.name if run.data else None
     if start and start.is_file():
-        net, stages = GoNet.from_onnx(start, preset.blocks), preset.stages[1:]
+        net, stages = GoNet.from_onnx(start, preset.blocks), preset.stages[-1:]
         facts = {"Start": f"The weights of an earlier {start.name}"}
     else:
         net, stages, facts = GoNet(preset.blocks, preset.channels), preset.stages, {}
@@ -122,7 +144,9 @@ def train(run: Run) -> None:
         lessons = [Lessons(_label(run, stage, course), run.device) for course in stage.courses]
         shares = [course.share_of_steps for course in stage.courses]
         name = "fit" if stage.name == "first" else stage.name
-        loss = teach(run, net, lessons, shares, stage.steps, stage.learning_rate, name)
+        net.deepen(stage.least_blocks)
+        rate, points, weight = stage.learning_rate, stage.points_per_batch, stage.value_weight
+        loss = teach(run, net, lessons, shares, stage.steps, rate, name, points, weight)
         facts[f"{stage.name.capitalize()} fit"] = _describe(stage, loss)
 
     errors = run.step("export the net", lambda: export_net(run, net, lessons[0], run.model_path))

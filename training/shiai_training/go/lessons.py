@@ -13,6 +13,7 @@ from .network import PLANES, POINTS, GoNet
 
 # The score losses turn from square to linear at this many points.
 SCORE_KNEE = 3.0
+VALUE_WEIGHT = 1.5
 
 
 @dataclass(frozen=True)
@@ -23,14 +24,14 @@ class Batch:
     outcome: Tensor  # win, loss, no result, score, its deviation, lead
     ownership: Tensor
 
-    def loss(self, net: GoNet) -> Tensor:
+    def loss(self, net: GoNet, value_weight: float) -> Tensor:
         policy, value, scores, ownership = net(self.planes, self.setting)
         legal = policy[:, 0].masked_fill(self.policy < 0, -1e4)
         points = POINTS * torch.stack([scores[:, 0], softplus(scores[:, 1]), scores[:, 2]], 1)
         side = self.planes.shape[-1]
         return (
             _divergence(legal, self.policy.clamp(min=0))
-            + 1.5 * _divergence(value, self.outcome[:, :3])
+            + value_weight * _divergence(value, self.outcome[:, :3])
             + 4.0 * binary_cross_entropy_with_logits(2 * ownership, (self.ownership + 1) / 2)
             + 0.25 / side * huber_loss(points, self.outcome[:, 3:], delta=SCORE_KNEE)
         )

@@ -48,7 +48,8 @@ class GoNet(nn.Module):
         super().__init__()
         self.stem = nn.Conv2d(PLANES, channels, 3, padding=1)
         self.setting = nn.Linear(GLOBALS, channels)
-        self.blocks = nn.ModuleList(Block(channels, index % 3 == 2) for index in range(blocks))
+        self.blocks = nn.ModuleList()
+        self.deepen(blocks)
         self.head = nn.Conv2d(channels, HEAD, 1)
         self.policy_and_ownership = nn.Conv2d(HEAD, 2, 1)
         self.summary = nn.Linear(3 * HEAD + GLOBALS + 1, 2 * HEAD)
@@ -67,14 +68,20 @@ class GoNet(nn.Module):
                 if tensor.name.startswith("net.")
             }
             blocks = sum(name.endswith(".first.weight") for name in stored)
-            net = cls(max(blocks, least_blocks), len(stored["stem.weight"]))
+            net = cls(blocks, len(stored["stem.weight"]))
             # The exporter drops a bias that is all zeros.
             fresh = {name: value for name, value in net.state_dict().items() if "bias" in name}
             fresh = {name: torch.zeros_like(value) for name, value in fresh.items()}
             net.load_state_dict(net.state_dict() | fresh | stored)
         except (DecodeError, KeyError, RuntimeError) as error:
             raise TrainingError(f"{path} is not a net from `shiai-train go main`") from error
+        net.deepen(least_blocks)
         return net
+
+    def deepen(self, least_blocks: int) -> None:
+        """Adds the blocks that are missing, which leaves every output as it was."""
+        for index in range(len(self.blocks), least_blocks):
+            self.blocks.append(Block(self.stem.out_channels, index % 3 == 2))
 
     def describe(self) -> str:
         weights = sum(parameter.numel() for parameter in self.parameters())

@@ -10,7 +10,7 @@ import torch
 from ..export import export
 from ..fit import fit
 from ..run import Run
-from .lessons import Lessons
+from .lessons import VALUE_WEIGHT, Lessons
 from .muon import Muon
 from .network import GoNet
 
@@ -26,13 +26,14 @@ def teach(
     learning_rate: float,
     name: str,
     points: int = POINTS_PER_BATCH,
+    value_weight: float = VALUE_WEIGHT,
 ) -> float:
     """Each step draws one board size by `shares`. Returns the final loss."""
     net.to(run.device, memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def loss_at(step: int) -> torch.Tensor:
         [course] = random.Random(run.seed_for(name, "size", step)).choices(lessons, shares)
-        return course.sample(points, run.seed_for(name, "batch", step)).loss(net)
+        return course.sample(points, run.seed_for(name, "batch", step)).loss(net, value_weight)
 
     return fit(
         run, net, loss_at, steps=steps, learning_rate=learning_rate, optimiser=Muon(net), name=name
