@@ -10,13 +10,16 @@ use super::mm::{Matches, NARROW};
 use super::simulation::{Method, Score, Trainer};
 
 const MM_ITERATIONS: usize = 30;
-/// Each curve's name, method, step size, and whether it starts from MM's weights or from zeros.
+/// Each curve's name, method, stride, and whether it starts from MM's weights or from zeros. The
+/// stride is the sum of the first iteration's step sizes. The margin form has a slope on solved
+/// problems too, and long strides win those by more at the cost of the close ones.
 const RUNS: [(&str, Method, f32, bool); 4] = [
-    ("adjusting", Method::AdjustingMargin, 2.0, false),
-    ("adjusting from mm", Method::AdjustingMargin, 2.0, true),
-    ("adjusting-squared", Method::AdjustingSquared, 2.0, false),
-    ("balancing", Method::Balancing, 2.0, false),
+    ("adjusting", Method::AdjustingMargin, 40.0, false),
+    ("adjusting from mm", Method::AdjustingMargin, 40.0, true),
+    ("adjusting-squared", Method::AdjustingSquared, 520.0, false),
+    ("balancing", Method::Balancing, 130.0, false),
 ];
+const MAX_STEP: f32 = 2.0;
 
 pub struct CrossValidation {
     pub folds: usize,
@@ -41,7 +44,9 @@ impl CrossValidation {
 
     /// There must be at least two folds, and a problem for each. `tick` follows each curve's folds.
     pub fn run(&self, problems: &[Example], tick: &dyn Fn()) -> Vec<Curve> {
-        let curve = |(name, method, step_size, from_mm)| {
+        let steps = problems.len() - problems.len() / self.folds;
+        let curve = |(name, method, stride, from_mm): (_, _, f32, _)| {
+            let step_size = MAX_STEP.min(stride / steps as f32);
             let trainer =
                 Trainer { method, playouts: self.playouts, step_size, tactics_only: true };
             let folds = (0..self.folds).map(|fold| self.fold(problems, fold, trainer, from_mm));
