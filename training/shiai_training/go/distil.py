@@ -90,7 +90,7 @@ PRESETS = {
             Stage(
                 "long",
                 LONG_COURSES,
-                33_000,
+                46_000,
                 4e-3,
                 least_blocks=8,
                 points_per_batch=128 * 81,
