@@ -165,7 +165,7 @@ impl Net {
         Self { label, engine, runner, is_dump, frame, decoding }
     }
 
-    fn built_in(name: &str, options: LoadOptions) -> Result<Self, ModelError> {
+    pub(super) fn built_in(name: &str, options: LoadOptions) -> Result<Self, ModelError> {
         Self::from_onnx(&format!("go-{name} (built in)"), built_in_bytes(name), options)
     }
 
